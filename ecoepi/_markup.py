@@ -1,0 +1,53 @@
+"""Text, numbers and tables for display. Text is always escaped; ``$...$`` in it is maths."""
+
+import html
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import sympy as sp
+
+
+def tex(expr: Any) -> str:
+    return f"${sp.latex(expr)}$"
+
+
+def to_html(text: str) -> str:
+    """Escape `text` and mark its maths in the way that both Sphinx and JupyterLab typeset."""
+    return re.sub(
+        r"\$([^$]+)\$",
+        r'<span class="math notranslate nohighlight">\\(\1\\)</span>',
+        html.escape(text),
+    )
+
+
+def number(value: complex, digits: int = 4) -> str:
+    """A real or complex number, short enough to print the same on every machine."""
+    z = complex(value)
+    real = f"{z.real + 0.0:.{digits}g}".replace("-", "−")
+    return f"{real} {'+−'[z.imag < 0]} {abs(z.imag):.{digits}g}i" if z.imag else real
+
+
+def numbers(values: Iterable[complex], digits: int = 4) -> str:
+    return ", ".join(number(v, digits) for v in values)
+
+
+def assignments(values: Mapping[sp.Symbol, sp.Expr]) -> str:
+    """Exact values, as ``$a = 1/2$, $b = 3$``."""
+    return ", ".join(
+        f"${sp.latex(s)} = {values[s] if values[s].is_Rational else sp.latex(values[s])}$"
+        for s in sorted(values, key=lambda s: s.name.lower() + s.name)
+    )
+
+
+def table(head: Sequence[str], rows: Iterable[Sequence[str]], note: str = "") -> str:
+    """An HTML table that scrolls inside its own box on a narrow screen."""
+    top = "".join(f"<th>{to_html(cell)}</th>" for cell in head)
+    body = "".join(
+        "<tr>" + "".join(f"<td>{to_html(cell)}</td>" for cell in row) + "</tr>\n" for row in rows
+    )
+    return (
+        f'<div class="ecoepi-table" style="overflow-x:auto"><table class="table">'
+        f"<thead><tr>{top}</tr></thead>\n<tbody>{body}</tbody></table></div>"
+        + (f"<p>{to_html(note)}</p>" if note else "")
+    )
