@@ -1,0 +1,13 @@
+format: jb-book
+root: chapters/start
+parts:
+  - caption: The papers
+    chapters:
+      - file: chapters/maisaroh2020
+  - caption: Findings
+    chapters:
+      - file: chapters/errata
+  - caption: Background
+    chapters:
+      - file: chapters/methods
+      - file: chapters/bibliography
