@@ -1,6 +1,6 @@
 """Equilibria as formulas, found face by face: one choice of vanishing populations at a time."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -132,9 +132,23 @@ class Equilibrium:
                 return replace(equilibrium, name=self.name)
         raise ModelError(f"{self.name} does not exist here: it is ({_markup.numbers(point)}).")
 
+    @property
+    def _dimension(self) -> int:
+        return max(len(self.free) - len(self.constraints), 0)
+
+    def _within(self, others: Sequence["Equilibrium"]) -> bool:
+        """Whether it lies on a line or surface of equilibria, which then lists it already."""
+        at = dict(zip(self.model.states, self.point.values(), strict=True))
+        return any(
+            all(vanishes(other.point[x].xreplace(at) - at[x]) for x in at)
+            and all(vanishes(c.xreplace(at)) for c in other.constraints)
+            for other in others
+            if other._dimension > self._dimension
+        )
+
     def _remark(self) -> str:
-        if len(self.free) > len(self.constraints):
-            return continuum(len(self.free) - len(self.constraints))
+        if n := self._dimension:
+            return f"a {'line' if n == 1 else f'{n}-dimensional set'} of equilibria"
         return "no closed form found" if self.constraints else ""
 
     def _row(self) -> list[str]:
@@ -151,10 +165,6 @@ class Equilibrium:
 
     def _repr_latex_(self) -> str:
         return rf"$\displaystyle {self.name} = {sp.latex(tuple(self.point.values()))}$"
-
-
-def continuum(dimension: int) -> str:
-    return f"a {'line' if dimension == 1 else f'{dimension}-dimensional set'} of equilibria"
 
 
 E = TypeVar("E", bound=Any)
@@ -197,10 +207,9 @@ class Equilibria(list[E]):
         return _markup.table(self._head, [e._row() for e in self], note)
 
 
-def on_family(point: Iterable[Any], family: dict[str, sp.Expr], system: System) -> bool:
-    """Whether `point` lies on a line or surface of equilibria, which then lists it already."""
-    at = dict(zip(system.states, map(sp.sympify, point), strict=True))
-    return all(vanishes(family[x.name].xreplace(at) - at[x]) for x in system.states)
+def from_branch(system: System, face: Face, branch: Branch) -> Equilibrium:
+    point = ByName((x.name, (branch.point | face.zeros)[x]) for x in system.states)
+    return Equilibrium(system, point, tuple(map(str, branch.free)), branch.constraints)
 
 
 def _closed_roots(equation: sp.Expr, x: sp.Symbol) -> list[sp.Expr] | None:
@@ -237,23 +246,14 @@ def symbolic_equilibria(system: System, seconds: float = SECONDS) -> Equilibria[
     with time_limit(seconds, _SLOW.format(f"{seconds:g}")):
         for face in faces(system, {}):
             for b in _solve_face(face):
-                point = ByName((x.name, (b.point | face.zeros)[x]) for x in system.states)
-                new = Equilibrium(system, point, tuple(map(str, b.free)), b.constraints)
-                real = not any(v.has(sp.I) for v in point.values())
+                new = from_branch(system, face, b)
+                real = not any(v.has(sp.I) for v in new.point.values())
                 if real and new.exists_if != sp.false and new not in found:
                     found.append(new)
-        families = [e for e in found if e.free and not e.constraints]
         result: Equilibria[Equilibrium] = Equilibria(
             [*map(_markup.tex, system.states), "exists if"]
         )
-        result += [
-            e
-            for e in found
-            if not any(
-                len(f.free) > len(e.free) and on_family(e.point.values(), f.point, system)
-                for f in families
-            )
-        ]
+        result += [e for e in found if not e._within(found)]
     if any(e.constraints for e in result):
         result.note = "Where no closed form was found, model.equilibria(values) gives numbers."
     return result

@@ -21,7 +21,7 @@ GREEK |= {letter.upper(): name.capitalize() for letter, name in GREEK.items()}
 
 def plain(text: str) -> str:
     """Rewrite sub- and superscripts with _ and ^, and look-alike characters as the usual ones."""
-    text = re.sub("_?([₀-₉ₐ-ₜᵢ-ᵥ]+)", r"_\1", text)
+    text = re.sub("_?([₀-₉ₐ-ₜᵢ-ᵥ]+)", r"_\1 ", text)
     text = re.sub("[⁺⁻]?[⁰¹²³⁴-⁹ⁿ]+", r"^(\g<0>)", text)
     text = re.sub("[¼-¾⅐-⅞]", r"(\g<0>)", text)
     text = re.sub("[\u200b-\u200d\u2060\ufeff]", "", unicodedata.normalize("NFKC", text))

@@ -12,15 +12,15 @@ from scipy import optimize
 
 from . import _markup
 from ._algebra import TooLarge
-from ._elimination import eliminate, real_solutions
-from ._equilibria import Equilibria, Face, continuum, faces, on_family
+from ._elimination import Branch, eliminate, real_solutions
+from ._equilibria import Equilibria, Equilibrium, Face, faces, from_branch
 from ._errors import ModelError
 from ._names import ByName
 from ._solver import GaveUp, Problem, rational
 from ._stability import DIGITS, classify, spectrum
 from ._system import Exact, System, compile_formulas
 
-Found = tuple[Exact, Exact | None]  # a point, and the family it stands for, if any
+Found = tuple[Exact, Branch | None]  # a point, and the family it stands for, if any
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -36,8 +36,8 @@ class NumericEquilibrium:
     kind
         "sink", "source", "saddle" or "non-hyperbolic".
     family
-        None for an isolated point. For a line or surface of equilibria, its formulas; `point` is
-        then one of its members.
+        None for an isolated point. For a line or surface of equilibria, its formulas as an
+        `Equilibrium`; `point` is then one of its members.
     name
         Its LaTeX name in statements and plots, such as ``E_3``.
     """
@@ -45,7 +45,7 @@ class NumericEquilibrium:
     point: ByName[float]
     eigenvalues: np.ndarray
     kind: str
-    family: ByName[sp.Expr] | None = None
+    family: Equilibrium | None = None
     name: str = "E"
 
     @property
@@ -55,8 +55,8 @@ class NumericEquilibrium:
 
     def _row(self) -> list[str]:
         if self.family:
-            dimension = len(sp.Tuple(*self.family.values()).free_symbols)
-            return [*map(str, self.family.values()), "vary", continuum(dimension)]
+            where = "".join(f", where {c} = 0" for c in self.family.constraints)
+            return [*map(str, self.family.point.values()), "vary", self.family._remark() + where]
         verdict = {True: "stable ", False: "unstable ", None: ""}[self.stable] + self.kind
         cells = [_markup.number(v, 6) for v in self.point.values()]
         return [*cells, _markup.numbers(self.eigenvalues), verdict]
@@ -88,7 +88,7 @@ def exactly(face: Face) -> Iterator[Found]:
             problem.term(x)
         if problem.solvable():
             root = {x: rational(problem.value(x)) for x in b.free}
-            yield {x: v.xreplace(root) for x, v in b.point.items()}, b.point
+            yield {x: v.xreplace(root) for x, v in b.point.items()}, b
 
 
 def _polished(evaluate: Callable[..., list[Any]], rough: np.ndarray) -> list[sp.Rational] | None:
@@ -149,21 +149,20 @@ def describe(system: System, values: Exact, point: Exact) -> tuple[np.ndarray, l
     return spectrum(matrix, system.discrete)
 
 
-def _locate(system: System, values: Exact) -> tuple[list[Found], bool]:
-    """The equilibria face by face, and whether every face was solved exactly."""
-    found: list[Found] = []
-    complete = True
+def _locate(system: System, values: Exact) -> tuple[list[tuple[Exact, Equilibrium]], bool]:
+    """Each equilibrium's point and formulas, and whether every face was solved exactly."""
+    found, complete = [], True
     for face in faces(system, values):
         try:
             on_face = list(exactly(face))
         except (GaveUp, TooLarge):
+            whole = Branch({x: x for x in face.unknowns}, (*face.unknowns,), (), ())
+            on_face = [(dict.fromkeys(face.unknowns, sp.S.One), whole)]
             if face.equations:
                 on_face, complete = list(_by_search(face)), False
-            else:
-                whole = {x: x for x in face.unknowns}
-                on_face = [(dict.fromkeys(whole, sp.S.One), whole or None)]
-        on_face.sort(key=lambda pair: [float(pair[0][x]) for x in face.unknowns])
-        found += [(point | face.zeros, family and family | face.zeros) for point, family in on_face]
+        for point, family in sorted(on_face, key=lambda f: [f[0][x] for x in face.unknowns]):
+            formulas = from_branch(system, face, family or Branch(point, (), (), ()))
+            found.append((point | face.zeros, formulas))
     return found, complete
 
 
@@ -172,33 +171,21 @@ def numeric_equilibria(system: System, values: Exact) -> Equilibria[NumericEquil
     note = "" if complete else "Found by a numeric search: the list may be incomplete."
     head = [*map(_markup.tex, system.states), "eigenvalues", "type"]
     result: Equilibria[NumericEquilibrium] = Equilibria(head, complete, note)
-    for point, family in found:
-        named = family and ByName((x.name, family[x]) for x in system.states)
-        coordinates = ByName((x.name, float(point[x])) for x in system.states)
-        wider = [f for _, f in found if f and f is not family and _size(f) > _size(family)]
-        members = [(family or point)[x] for x in system.states]
-        if any(on_family(members, {x.name: v for x, v in f.items()}, system) for f in wider):
-            continue
-        if not any(
-            np.allclose([*coordinates.values()], [*e.point.values()], 1e-15, 0) for e in result
-        ):
+    for point, formulas in found:
+        floats = ByName((x.name, float(point[x])) for x in system.states)
+        if not formulas._within([f for _, f in found]) and floats not in [e.point for e in result]:
             eigenvalues, sides = describe(system, values, point)
-            result.append(
-                NumericEquilibrium(coordinates, eigenvalues, classify(sides), named or None)
-            )
+            family = formulas if formulas.free else None
+            result.append(NumericEquilibrium(floats, eigenvalues, classify(sides), family))
     return result
 
 
 def isolated_points(system: System, values: Exact) -> list[np.ndarray]:
     """The equilibria as arrays, for following them as parameters change."""
     found, _ = _locate(system, values)
-    if any(family for _, family in found):
+    if any(formulas.free for _, formulas in found):
         raise ModelError(
             "The model has a continuum of equilibria, which cannot be followed. "
             "If it conserves a total, use that to remove one state."
         )
     return [np.array([float(point[x]) for x in system.states]) for point, _ in found]
-
-
-def _size(family: Exact | None) -> int:
-    return len(sp.Tuple(*(family or {}).values()).free_symbols)

@@ -1,0 +1,111 @@
+import numpy as np
+import pytest
+from scipy.integrate import solve_ivp
+
+from ecoepi import Map, Model, ModelError, SolverError
+
+LOGISTIC = Model({"x": "r*x(1 - x/K)"})
+
+
+def logistic(t, r, K, start):
+    return K / (1 + (K / start - 1) * np.exp(-r * t))
+
+
+@pytest.mark.parametrize(("K", "start"), [(1, 0.1), (5e7, 3), (1, 1e-200), (1e-9, 1e-12)])
+def test_relative_accuracy_at_every_size(K, start):
+    run = LOGISTIC.simulate({"r": 1, "K": K}, {"x": start}, 600)
+    assert np.allclose(run["x"], logistic(run.t, 1, K, start), rtol=1e-6, atol=0)
+
+
+def test_no_negative_population():
+    run = Model({"S": "-3S*I", "I": "3S*I - I"}).simulate({}, {"S": 0.99, "I": 0.01}, 100)
+    assert run["I"].min() > 0
+    assert np.allclose(run["S"] + run["I"] - np.log(run["S"]) / 3, 1 - np.log(0.99) / 3, atol=1e-7)
+
+
+def test_a_population_falls_below_1e15_and_recovers():
+    run = Model({"x": "x(1 - y)", "y": "y(x - 1)"}).simulate(
+        {}, {"x": 40, "y": 1}, 150, points=5001
+    )
+    assert run["x"].min() < 1e-15 and run["x"][2000:].max() > 30
+    conserved = run["x"] - np.log(run["x"]) + run["y"] - np.log(run["y"])
+    assert np.ptp(conserved) < 1e-5
+
+
+def test_so_does_one_with_an_inflow():
+    model = Model({"E": "c*I - 2E", "I": "E - I", "c": "0.01"})
+    run = model.simulate({}, {"E": 0, "I": 1, "c": 0}, 460)
+    rates = lambda t, u: [0.01 * t * u[1] - 2 * u[0], u[0] - u[1]]  # noqa: E731
+    tight = solve_ivp(rates, (0, 460), [0, 1], "DOP853", run.t, rtol=1e-12, atol=1e-60)
+    assert run["I"].min() < 1e-15 and run["I"][-1] > 1
+    assert np.allclose(run["I"], tight.y[1], rtol=1e-5, atol=0)
+
+
+def test_robertsons_stiff_problem():
+    model = Model({"a": "-0.04a + k*b*c", "b": "0.04a - k*b*c - 3e7*b^2", "c": "3e7*b^2"})
+    for k in (1e4, [1e4, 1e3]):
+        final = model.simulate({"k": k}, {"a": 1, "b": 0, "c": 0}, 40).final
+        found = [np.ravel(v)[0] for v in final.values()]
+        assert found == pytest.approx([0.7158271, 9.185535e-6, 0.2841637], rel=1e-6)
+
+
+def test_zero_over_zero_is_named():
+    model = Model({"S": "-S*I/(S + I)", "I": "S*I/(S + I) - I", "P": "-P"})
+    with pytest.raises(ModelError, match=r"I\*S/\(I \+ S\).*0/0"):
+        model.simulate({}, {"S": 0, "I": 0, "P": 1}, 5)
+
+
+@pytest.mark.parametrize(
+    ("rate", "start", "time"),
+    [("k*x²", 1, r"(1|0\.9999\d*)"), ("k + x²", 0, r"1\.570\d*"), ("-k*sqrt(x) - 1", 1, r"0\.613\d*"),
+     ("-k/x", 1, r"(0\.5|0\.4999\d*)")],
+)  # fmt: skip
+@pytest.mark.parametrize("k", [1, [0.1, 1]])
+def test_failure_raises_with_its_time(rate, start, time, k):
+    with pytest.raises(SolverError, match=f"t = {time}:"):
+        Model({"x": rate}).simulate({"k": k}, {"x": start}, 2)
+
+
+def test_an_absent_population_stays_absent(eco, values):
+    assert not eco.simulate(values | {"beta": 5}, {"S": 1, "I": 0, "Y": 1}, 200)["I"].any()
+
+
+def test_each_row_of_a_sweep_is_accurate():
+    rates = np.append(np.full(1200, 1e-3), 5)  # one hard row among many easy ones
+    run = LOGISTIC.simulate({"r": rates, "K": 1}, {"x": 0.01}, 10, points=51)
+    assert run["x"].shape == (1201, 51)
+    assert np.abs(run["x"] - logistic(run.t, rates[:, None], 1, 0.01)).max() < 1e-7
+
+
+def test_rk4_has_order_four():
+    def error(step):
+        run = LOGISTIC.simulate({"r": 1, "K": 1}, {"x": 0.1}, 4, method="rk4", step=step)
+        return abs(run.final["x"] - logistic(4, 1, 1, 0.1))
+
+    assert np.log2(error(0.1) / error(0.05)) == pytest.approx(4, abs=0.1)
+
+
+def test_a_map_is_never_clipped():
+    with pytest.warns(RuntimeWarning, match="x is negative from step 1"):
+        run = Model({"x": "-x"}).euler("h").simulate({"h": 1.5}, {"x": 8}, 3)
+    assert run["x"].tolist() == [8, -4, 2, -1] and run.t.tolist() == [0, 1, 2, 3]
+
+
+def test_a_map_that_overflows_raises():
+    with pytest.raises(SolverError, match="step 10"):
+        Map({"x": "x^2"}).simulate({}, {"x": 2}, 20)
+
+
+def test_a_flow_that_really_goes_negative_warns():
+    with pytest.warns(RuntimeWarning, match="negative from t = 1"):
+        assert Model({"x": "-1"}).simulate({}, {"x": 1}, 2).final["x"] == pytest.approx(-1)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"until": 0}, {"until": np.inf}, {"method": "euler"}, {"method": "rk4"}, {"step": 0.1},
+     {"points": 1}, {"tolerance": 0}, {"points": 10**10}],
+)  # fmt: skip
+def test_bad_options(options):
+    with pytest.raises(ModelError):
+        LOGISTIC.simulate({"r": 1, "K": 1}, {"x": 1}, **({"until": 1} | options))
