@@ -7,6 +7,10 @@ parts:
   - caption: Findings
     chapters:
       - file: chapters/errata
+  - caption: Your own model
+    chapters:
+      - file: chapters/guide
+      - file: chapters/reference
   - caption: Background
     chapters:
       - file: chapters/methods

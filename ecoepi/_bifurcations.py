@@ -197,9 +197,11 @@ def _examine(curve: Curve, result: Bifurcations) -> None:
 
     matrices = np.array([matrix(u) for u in curve.nodes])
     values, points = map(np.array, zip(*map(place, curve.nodes), strict=True))
-    result._branches.append(
-        (values, points, growth(np.linalg.eigvals(matrices), system.discrete) < 0)
-    )
+    if not np.isfinite(matrices).all():  # no derivative, as under a square root at zero
+        result._branches.append((values, points, np.zeros(len(values), dtype=bool)))
+        return
+    stable = growth(np.linalg.eigvals(matrices), system.discrete) < 0
+    result._branches.append((values, points, stable))
     for block in sheet.matrix.strongly_connected_components():
         spectra = np.linalg.eigvals(matrices[:, block][:, :, block])
 

@@ -10,8 +10,8 @@ from ._markup import to_html
 STYLE = f"<style>{files(__package__).joinpath('_cards.css').read_text(encoding='utf-8')}</style>\n"
 
 
-def _rows(printed: str, correct: str | None, evidence: str, effect: str | None = None) -> str:
-    rows = {"Printed": printed, "Correct": correct, "Evidence": evidence, "What it changes": effect}
+def _rows(printed: str, correct: str | None, evidence: str, effect: str | None, lead: str) -> str:
+    rows = {lead: printed, "Correct": correct, "Evidence": evidence, "What it changes": effect}
     return "".join(
         f'<div class="claim-row claim-{name.split()[0].lower()}"><b>{name}</b>'
         f"<div>{to_html(text)}</div></div>\n"
@@ -29,7 +29,7 @@ def check_card(check: Check) -> str:
     return (
         f'{STYLE}<div class="claim-card claim-{check.verdict}">'
         f'<p><span class="claim-badge">{check.verdict}</span></p>'
-        f"{_rows(printed, correct, check.evidence)}</div>"
+        f"{_rows(printed, correct, check.evidence, None, 'Statement')}</div>"
     )
 
 
@@ -40,7 +40,7 @@ def _body(claim: Claim, root: Claim | None, page: str) -> tuple[str, str, str]:
     summary = to_html(claim.summary)
     if root:
         summary += f' <a href="{page}#{root.id}">Root cause in {escape(root.location)}</a>.'
-    rows = _rows(printed, correct, claim.evidence, claim.effect)
+    rows = _rows(printed, correct, claim.evidence, claim.effect, "Printed")
     return f'<span class="claim-badge">{badge}</span>', summary, rows
 
 

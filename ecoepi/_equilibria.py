@@ -214,6 +214,8 @@ def from_branch(system: System, face: Face, branch: Branch) -> Equilibrium:
 
 def _closed_roots(equation: sp.Expr, x: sp.Symbol) -> list[sp.Expr] | None:
     """All real roots that may be populations, or None if they have no short formula."""
+    if len(sp.Add.make_args(equation)) > 40:
+        return None
     if not equation.is_polynomial(x):
         u = sp.Dummy(real=True)
         roots = sp.solveset(equation.xreplace({x: u}), u, sp.S.Reals)
@@ -250,9 +252,8 @@ def symbolic_equilibria(system: System, seconds: float = SECONDS) -> Equilibria[
                 real = not any(v.has(sp.I) for v in new.point.values())
                 if real and new.exists_if != sp.false and new not in found:
                     found.append(new)
-        result: Equilibria[Equilibrium] = Equilibria(
-            [*map(_markup.tex, system.states), "exists if"]
-        )
+        head = [*map(_markup.tex, system.states), "exists if"]
+        result: Equilibria[Equilibrium] = Equilibria(head)
         result += [e for e in found if not e._within(found)]
     if any(e.constraints for e in result):
         result.note = "Where no closed form was found, model.equilibria(values) gives numbers."

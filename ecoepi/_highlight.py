@@ -9,24 +9,28 @@ def highlight(printed: sp.Expr, correct: sp.Expr) -> tuple[str, str]:
     """LaTeX for both. Formulas with nothing in common get no box."""
     boxes: dict[sp.Symbol, str] = {}
 
-    def box(part: sp.Expr, signed: bool = False) -> sp.Expr:
-        plus = "{}+" if signed and not part.could_extract_minus_sign() else ""
+    def box(part: sp.Expr, signed: bool = False, factor: bool = False) -> sp.Expr:
+        text = sp.latex(part)
+        if factor and (part.is_Add or part.could_extract_minus_sign()):  # b·(−a) is not b − a
+            text = rf"\left({text}\right)"
+        elif signed and not part.could_extract_minus_sign():
+            text = "{}+" + text
         mark = sp.Symbol(f"zz{len(boxes):03}")  # sorts last, so that the boxes line up
-        boxes[mark] = "\0" * signed + BOX % (plus + sp.latex(part))
+        boxes[mark] = "\0" * signed + BOX % text
         return mark
 
     def box_factor(part: sp.Expr) -> sp.Expr:
-        top, bottom = sp.fraction(part)
-        return (box(top) if top != 1 else top) / (box(bottom) if bottom != 1 else bottom)
+        top, bottom = (p if p == 1 else box(p, factor=True) for p in sp.fraction(part))
+        return top / bottom
 
     def split(kind: type[sp.Add] | type[sp.Mul], a: sp.Expr, b: sp.Expr) -> list[list[sp.Expr]]:
         left, right = kind.make_args(a), kind.make_args(b)
         shared = [part for part in left if part in right]
         return [shared, *([part for part in side if part not in shared] for side in (left, right))]
 
-    def mark(a: sp.Expr, b: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
+    def mark(a: sp.Expr, b: sp.Expr, nested: bool = True) -> tuple[sp.Expr, sp.Expr] | None:
         if a == -b:
-            return box(a), box(b)
+            return box(a, factor=nested), box(b, factor=nested)
         if a.is_Pow and b.is_Pow and a.exp == b.exp and (bases := mark(a.base, b.base)):
             return bases[0] ** a.exp, bases[1] ** b.exp
         (top, bottom), (other_top, other_bottom) = sp.fraction(a), sp.fraction(b)
@@ -52,6 +56,6 @@ def highlight(printed: sp.Expr, correct: sp.Expr) -> tuple[str, str]:
 
     a, b = (
         sp.latex(side, symbol_names=boxes).replace("+ \0", "").replace("\0", "")
-        for side in mark(printed, correct) or (printed, correct)
+        for side in mark(printed, correct, nested=False) or (printed, correct)
     )
     return a, b

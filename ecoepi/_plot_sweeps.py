@@ -33,6 +33,7 @@ def _legend_below(axes: Any, entries: Mapping[Any, Any], columns: int, narrow: i
         ncols=columns if wide else narrow,
         fontsize=8.5,
         frameon=False,
+        borderpad=0.8,
         columnspacing=1.2,
     )
 

@@ -103,7 +103,8 @@ def regimes(system: System, values: Values, spans: Values, points: int) -> Regim
         raise ModelError(f"points must be a whole number from 2 to 1000, not {points!r}.")
     varied, others = read_others(system, values, spans)
     ends = [read_span(p, span) for p, span in zip(varied, spans.values(), strict=True)]
-    x, y = (low + (high - low) * (np.arange(points) + 0.5) / points for low, high in ends)
+    centres = np.arange(points) + np.array([[0.50141], [0.49827]])  # just off round thresholds
+    x, y = (low + (high - low) * c / points for (low, high), c in zip(ends, centres, strict=True))
     grid, n = np.stack(np.meshgrid(x, y), axis=-1), len(system.states)
     sheets: dict[tuple[int, ...], tuple[Sheet, list[np.ndarray]]] = {}
     stable: dict[tuple[int, ...], np.ndarray] = {}

@@ -163,6 +163,7 @@ def match(given: Values, symbols: Sequence[sp.Symbol], what: str) -> dict[sp.Sym
         found[name] = value
     if missing := [s.name for s in symbols if s.name not in found]:
         hint = " (t is a parameter here: equations cannot depend on time)" * ("t" in missing)
+        hint += " (e is a parameter here: for the exponential, write exp)" * ("e" in missing)
         raise ModelError(f"No value is given for the {what} {', '.join(missing)}{hint}.")
     return {s: found[s.name] for s in symbols}
 

@@ -67,6 +67,8 @@ def test_a_card_has_an_anchor_and_shows_markup_as_text(shown):
         (a + c, a * b + c, [None, "b"]),
         (a / (b + c), a / (b - c), ["{}+c", "- c"]),
         (sp.sqrt(a + b * c), sp.sqrt(a + b * d), ["c", "d"]),
+        (a * (b + c), a * d, [r"\left(b + c\right)", "d"]),
+        (a * b, -a * c, ["b", r"\left(- c\right)"]),
         (a, b, [None, None]),
     ],
 )

@@ -99,9 +99,18 @@ def write_downloads(app: Sphinx, error: Exception | None) -> None:
         errata.write_downloads(all_claims(app), Path(app.outdir))
 
 
+def run_side_by_side(app: Sphinx) -> None:
+    """Execute chapters in parallel, where Sphinx can. Two extensions that keep nothing per page
+    do not declare that they allow it."""
+    app.parallel = min(os.cpu_count() or 1, 4)
+    for name in ("sphinx_multitoc_numbering", "sphinx-mathjax-offline"):
+        app.extensions[name].parallel_read_safe = True
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     os.environ["ECOEPI_PROGRESS"] = "0"
     app.set_html_assets_policy("always")  # cards hold maths that Sphinx does not know about
+    app.connect("builder-inited", run_side_by_side)
     app.connect("doctree-read", collect, priority=900)
     app.connect("doctree-resolved", fill)
     app.connect("html-page-context", drop_thebe, priority=900)
