@@ -113,10 +113,20 @@ def test_eigenvalues_in_any_order():
 
 @pytest.mark.parametrize(
     ("printed", "value", "agrees"),
-    [("0.083", 1 / 12, True), ("0,083", 1 / 12, True), ("0.084", 1 / 12, False), ("0.66", 2 / 3, True),
-     ("0.67", 2 / 3, True), ("0.6", 2 / 3, False), ("0.660", 2 / 3, False), ("5", 5.9, False),
-     ("−.14", -0.1434, True), ("0.14", -0.1434, False), ("1.2e6", 1.24e6, True)],
-)  # fmt: skip
+    [
+        ("0.083", 1 / 12, True),
+        ("0,083", 1 / 12, True),
+        ("0.084", 1 / 12, False),
+        ("0.66", 2 / 3, True),
+        ("0.67", 2 / 3, True),
+        ("0.6", 2 / 3, False),
+        ("0.660", 2 / 3, False),
+        ("5", 5.9, False),
+        ("−.14", -0.1434, True),
+        ("0.14", -0.1434, False),
+        ("1.2e6", 1.24e6, True),
+    ],
+)
 def test_numbers_to_their_printed_digits(printed, value, agrees):
     assert check.number(printed, value).verdict == ("reproduced" if agrees else "refuted")
 

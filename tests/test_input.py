@@ -72,8 +72,9 @@ def test_other_long_names_are_parameters():
 
 @pytest.mark.parametrize(
     ("value", "meant"),
-    [("0,56", 0.56), ("1/3", 1 / 3), (Fraction(1, 4), 0.25), (np.float32(0.5), 0.5), ("2·10⁻³", 0.002),
-     (np.int64(3), 3), (Decimal("0.1"), 0.1), (sp.Rational(2, 3), 2 / 3), (np.array(2.0), 2)],
+    [("0,56", 0.56), ("1/3", 1 / 3), (Fraction(1, 4), 0.25), (np.float32(0.5), 0.5),
+     ("2·10⁻³", 0.002), (np.int64(3), 3), (Decimal("0.1"), 0.1),
+     (sp.Rational(2, 3), 2 / 3), (np.array(2.0), 2)],
 )  # fmt: skip
 def test_values(value, meant):
     model = Model({"x": "k - x"})

@@ -57,9 +57,13 @@ def test_zero_over_zero_is_named():
 
 @pytest.mark.parametrize(
     ("rate", "start", "time"),
-    [("k*x²", 1, r"(1|0\.9999\d*)"), ("k + x²", 0, r"1\.570\d*"), ("-k*sqrt(x) - 1", 1, r"0\.613\d*"),
-     ("-k/x", 1, r"(0\.5|0\.4999\d*)")],
-)  # fmt: skip
+    [
+        ("k*x²", 1, r"(1|0\.9999\d*)"),
+        ("k + x²", 0, r"1\.570\d*"),
+        ("-k*sqrt(x) - 1", 1, r"0\.613\d*"),
+        ("-k/x", 1, r"(0\.5|0\.4999\d*)"),
+    ],
+)
 @pytest.mark.parametrize("k", [1, [0.1, 1]])
 def test_failure_raises_with_its_time(rate, start, time, k):
     with pytest.raises(SolverError, match=f"t = {time}:"):
@@ -103,9 +107,17 @@ def test_a_flow_that_really_goes_negative_warns():
 
 @pytest.mark.parametrize(
     "options",
-    [{"until": 0}, {"until": np.inf}, {"method": "euler"}, {"method": "rk4"}, {"step": 0.1},
-     {"points": 1}, {"tolerance": 0}, {"points": 10**10}],
-)  # fmt: skip
+    [
+        {"until": 0},
+        {"until": np.inf},
+        {"method": "euler"},
+        {"method": "rk4"},
+        {"step": 0.1},
+        {"points": 1},
+        {"tolerance": 0},
+        {"points": 10**10},
+    ],
+)
 def test_bad_options(options):
     with pytest.raises(ModelError):
         LOGISTIC.simulate({"r": 1, "K": 1}, {"x": 1}, **({"until": 1} | options))

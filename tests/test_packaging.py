@@ -1,0 +1,46 @@
+"""An installed copy runs the guide away from the checkout, with none of the book's packages."""
+
+import os
+import subprocess
+import sys
+
+import nbformat
+import pytest
+
+WITHOUT_THE_BOOK = """
+import sys
+sys.modules.update(dict.fromkeys(["jupyter_book", "sphinx", "myst_nb", "docutils", "nbformat"]))
+"""
+REPORT = """
+import ecoepi
+assert "standalone(" in explorer._repr_html_()
+print(ecoepi.__file__)
+"""
+
+
+def python(*arguments, **options):
+    return subprocess.check_output([sys.executable, *arguments], text=True, **options)
+
+
+@pytest.mark.parametrize("route", ["wheel", "git"])
+def test_the_guide_runs_from_an_installed_copy(root, tmp_path, route):
+    if route == "wheel":
+        python("-m", "build", "--no-isolation", "--outdir", tmp_path, root)
+        (source,) = tmp_path.glob("*.whl")
+    elif (root / ".git").exists():
+        source = f"git+{root.as_uri()}"
+    else:
+        pytest.skip("This copy is not a git repository.")
+    target = tmp_path / "installed"
+    offline = ["--no-deps", "--no-index", "--no-build-isolation"]
+    python("-m", "pip", "install", *offline, "--target", target, source)
+    metadata = next(target.glob("*.dist-info/METADATA")).read_text(encoding="utf-8")
+    needs = [line for line in metadata.lower().splitlines() if line.startswith("requires-dist")]
+    assert needs and not any("jupyter" in line or "sphinx" in line for line in needs)
+    cells = nbformat.read(root / "chapters/guide.ipynb", as_version=4).cells
+    code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
+    (tmp_path / "guide.py").write_text(WITHOUT_THE_BOOK + code + REPORT, encoding="utf-8")
+    printed = python(
+        "guide.py", cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(target), "PYTHONUTF8": "1"}
+    )
+    assert "2 claims checked" in printed and str(target) in printed
