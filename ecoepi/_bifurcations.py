@@ -97,7 +97,7 @@ class Bifurcations(list[Bifurcation]):
 
     def _repr_html_(self) -> str:
         head = ["kind", *map(_markup.tex, [self._parameter, *self._model.states])]
-        return _markup.table(head, [b._row() for b in self], "" if self else repr(self))
+        return _markup.html_table(head, [b._row() for b in self], "" if self else repr(self))
 
 
 def growth(eigenvalues: np.ndarray, discrete: bool) -> np.ndarray:

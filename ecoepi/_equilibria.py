@@ -204,7 +204,7 @@ class Equilibria(list[E]):
 
     def _repr_html_(self) -> str:
         note = self.note or ("" if self else "No equilibria.")
-        return _markup.table(self._head, [e._row() for e in self], note)
+        return _markup.html_table(self._head, [e._row() for e in self], note)
 
 
 def from_branch(system: System, face: Face, branch: Branch) -> Equilibrium:

@@ -3,6 +3,7 @@
 import html
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import sympy as sp
@@ -29,6 +30,7 @@ def number(value: complex, digits: int = 4) -> str:
 
 
 def numbers(values: Iterable[complex], digits: int = 4) -> str:
+    """Real or complex `values` to so many significant digits, as text for a caption or a card."""
     return ", ".join(number(v, digits) for v in values)
 
 
@@ -40,7 +42,7 @@ def assignments(values: Mapping[sp.Symbol, sp.Expr]) -> str:
     )
 
 
-def table(head: Sequence[str], rows: Iterable[Sequence[str]], note: str = "") -> str:
+def html_table(head: Sequence[str], rows: Iterable[Sequence[str]], note: str = "") -> str:
     """An HTML table that scrolls inside its own box on a narrow screen."""
     top = "".join(f"<th>{to_html(cell)}</th>" for cell in head)
     body = "".join(
@@ -51,3 +53,25 @@ def table(head: Sequence[str], rows: Iterable[Sequence[str]], note: str = "") ->
         f"<thead><tr>{top}</tr></thead>\n<tbody>{body}</tbody></table></div>"
         + (f"<p>{to_html(note)}</p>" if note else "")
     )
+
+
+@dataclass(repr=False)
+class Output:
+    """Rich output in a notebook, and plain text in a terminal."""
+
+    text: str
+    data: dict[str, str]
+    metadata: dict[str, Any] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        return self.text
+
+    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, str], dict[str, Any]]:
+        return self.data, self.metadata
+
+
+def table(head: Sequence[str], rows: Iterable[Sequence[Any]]) -> Output:
+    """A table of texts, with ``$...$`` maths, to end a notebook cell with or to print."""
+    cells = [list(map(str, row)) for row in rows]
+    text = "\n".join(" | ".join(row) for row in [head, *cells])
+    return Output(text, {"text/html": html_table(head, cells)})

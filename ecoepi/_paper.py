@@ -3,37 +3,22 @@
 import base64
 import io
 import re
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from . import _cards
 from ._claims import VERDICTS, Check, Claim
 from ._errors import ModelError
-from ._markup import to_html
+from ._markup import Output, to_html
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-@dataclass(repr=False)
-class _Output:
-    """Rich output in a notebook, and plain text in a terminal."""
-
-    text: str
-    data: dict[str, str]
-    metadata: dict[str, Any]
-
-    def __repr__(self) -> str:
-        return self.text
-
-    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, str], dict[str, Any]]:
-        return self.data, self.metadata
-
-
 def _display(text: str, data: dict[str, str], **metadata: Any) -> None:
     from IPython.display import display
 
-    display(_Output(text, data, metadata))
+    display(Output(text, data, metadata))
 
 
 class Paper:

@@ -53,6 +53,17 @@ def panels(*kinds: str, columns: int = 2, height: float = 3.2) -> tuple["Figure"
     return figure, figure.axes
 
 
+def one_legend(figure: "Figure", columns: int = 3) -> None:
+    """Replace the legends of all panels by one below the figure."""
+    entries = {}
+    for legend in filter(None, (ax.get_legend() for ax in figure.axes)):
+        pairs = zip(legend.texts, legend.legend_handles, strict=True)
+        entries |= {text.get_text(): handle for text, handle in pairs if handle}
+        legend.remove()
+    place = "outside lower center"
+    figure.legend(entries.values(), entries, loc=place, ncols=columns, fontsize=9, frameon=False)
+
+
 def axes_or_new(ax: "Axes | None", kind: str = "2d") -> Any:
     """`ax`, or new axes that pyplot will show."""
     if ax is not None:
@@ -89,8 +100,11 @@ def time_series(
     axes.set(
         xlabel="step $n$" if model.discrete else "time $t$", xlim=(0, max(r.t[-1] for r in runs))
     )
-    axes.set_ylabel("population" if all(x.is_nonnegative for x in shown) else "value")
-    axes.legend(fontsize=8.5, framealpha=0.85, edgecolor="none")
+    if len(shown) == 1:
+        axes.set_ylabel(label(model, shown[0]))
+    else:
+        axes.set_ylabel("population" if all(x.is_nonnegative for x in shown) else "value")
+        axes.legend(fontsize=8.5, framealpha=0.85, edgecolor="none")
     return axes
 
 

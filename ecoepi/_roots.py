@@ -66,6 +66,10 @@ class NumericEquilibrium:
         point = ", ".join(f"{x} = {v}" for x, v in zip(self.point, cells, strict=True))
         return f"{point}: {verdict}, eigenvalues {eigenvalues}"
 
+    def _repr_html_(self) -> str:
+        head = [*(_markup.tex(sp.Symbol(x)) for x in self.point), "eigenvalues", "type"]
+        return _markup.html_table(head, [self._row()])
+
 
 def exactly(face: Face) -> Iterator[Found]:
     """All solutions on a face whose equations are rational. Raises GaveUp or TooLarge if not."""

@@ -217,5 +217,8 @@ def theorem(
         converse = decide(printed, [*base, wanted], premise)
         if converse.verdict == "refuted":
             converse = _confirmed(converse, equilibrium, kind, True)
-        return _both_ways(result, converse)
+        result = _both_ways(result, converse)
+        if result and kind == "stable":
+            remark = " Stable means a sink here: the non-hyperbolic boundary is left aside."
+            return replace(result, evidence=result.evidence + remark)
     return result

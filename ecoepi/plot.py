@@ -1,14 +1,18 @@
-"""Figures in one style. They are plain Matplotlib objects, which you may go on to change."""
+"""Figures and tables in one style. The figures are plain Matplotlib objects, yours to change."""
 
+from ._markup import numbers, table
 from ._plot_diagrams import compartments
-from ._plot_runs import panels, phase_portrait, time_series, trajectories
+from ._plot_runs import one_legend, panels, phase_portrait, time_series, trajectories
 from ._plot_sweeps import orbit_diagram
 
 __all__ = [
     "compartments",
+    "numbers",
+    "one_legend",
     "orbit_diagram",
     "panels",
     "phase_portrait",
+    "table",
     "time_series",
     "trajectories",
 ]

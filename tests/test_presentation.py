@@ -118,3 +118,14 @@ def test_analysis_loads_no_plotting_or_widgets():
         "print(sorted({'matplotlib', 'anywidget', 'IPython'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+
+
+def test_one_legend_and_tables(eco, values):
+    figure, axes = plot.panels("2d", "2d")
+    run = eco.simulate(values, {"S": 1, "I": 1, "Y": 1}, 1)
+    plot.time_series(run, "S I", ax=axes[0])
+    plot.time_series(run, "I Y", ax=axes[1])
+    plot.one_legend(figure)
+    assert [t.get_text() for t in figure.legends[0].texts] == ["$S$", "$I$", "$Y$"]
+    table = plot.table([TAGS], [[plot.numbers([-1 / 3, 1 - 2j], 2)]])
+    assert repr(table) == f"{TAGS}\n−0.33, 1 − 2i" and "<b>" not in table.data["text/html"]
