@@ -1,7 +1,7 @@
 title: "ecoepi: predators, prey and disease"
 author: the ecoepi developers
 only_build_toc_files: true
-exclude_patterns: [.venv, _build, build, "**.ipynb_checkpoints"]
+exclude_patterns: [".*", _build, build, "**.ipynb_checkpoints"]
 bibtex_bibfiles: [chapters/references.bib]
 
 execute:
@@ -11,6 +11,9 @@ execute:
 
 parse:
   myst_enable_extensions: [colon_fence, deflist, dollarmath]
+
+latex:
+  use_jupyterbook_latex: false
 
 sphinx:
   extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon]

@@ -55,13 +55,19 @@ def panels(*kinds: str, columns: int = 2, height: float = 3.2) -> tuple["Figure"
 
 def one_legend(figure: "Figure", columns: int = 3) -> None:
     """Replace the legends of all panels by one below the figure."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for legend in filter(None, (ax.get_legend() for ax in figure.axes)):
         pairs = zip(legend.texts, legend.legend_handles, strict=True)
         entries |= {text.get_text(): handle for text, handle in pairs if handle}
         legend.remove()
-    place = "outside lower center"
-    figure.legend(entries.values(), entries, loc=place, ncols=columns, fontsize=9, frameon=False)
+    figure.legend(
+        entries.values(),
+        entries,
+        loc="outside lower center",
+        ncols=columns,
+        fontsize=9,
+        frameon=False,
+    )
 
 
 def axes_or_new(ax: "Axes | None", kind: str = "2d") -> Any:

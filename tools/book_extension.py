@@ -102,7 +102,7 @@ def write_downloads(app: Sphinx, error: Exception | None) -> None:
 def run_side_by_side(app: Sphinx) -> None:
     """Execute chapters in parallel, where Sphinx can. Two extensions that keep nothing per page
     do not declare that they allow it."""
-    app.parallel = min(os.cpu_count() or 1, 4)
+    app.parallel = 8  # with fewer, Sphinx would put the slowest chapters in one batch
     for name in ("sphinx_multitoc_numbering", "sphinx-mathjax-offline"):
         app.extensions[name].parallel_read_safe = True
 
