@@ -30,6 +30,7 @@ sphinx:
     html_context: {default_mode: auto}
     html_show_copyright: false
     html_theme_options:
+      back_to_top_button: false
       navbar_persistent: []
       use_fullscreen_button: false
     myst_heading_anchors: 3

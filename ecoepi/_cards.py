@@ -10,11 +10,17 @@ from ._markup import to_html
 STYLE = f"<style>{files(__package__).joinpath('_cards.css').read_text(encoding='utf-8')}</style>\n"
 
 
+def _folded(text: str) -> str:
+    """The first line of `text`. A second line becomes the title of a fold over the rest."""
+    first, *rest = map(to_html, text.split("\n", 2))
+    return first + (f"<details><summary>{rest[0]}</summary>{rest[-1]}</details>" if rest else "")
+
+
 def _rows(printed: str, correct: str | None, evidence: str, effect: str | None, lead: str) -> str:
     rows = {lead: printed, "Correct": correct, "Evidence": evidence, "What it changes": effect}
     return "".join(
         f'<div class="claim-row claim-{name.split()[0].lower()}"><b>{name}</b>'
-        f"<div>{to_html(text)}</div></div>\n"
+        f"<div>{(_folded if name == 'Evidence' else to_html)(text)}</div></div>\n"
         for name, text in rows.items()
         if text
     )
@@ -39,7 +45,8 @@ def _body(claim: Claim, root: Claim | None, page: str) -> tuple[str, str, str]:
     badge = " · ".join(filter(None, [claim.verdict, claim.severity]))
     summary = to_html(claim.summary)
     if root:
-        summary += f' <a href="{page}#{root.id}">Root cause in {escape(root.location)}</a>.'
+        summary += f' <a href="{page}#{root.id}">Root cause</a>'
+        summary += f", in {escape(root.location)}: {to_html(root.summary)}" if page else "."
     rows = _rows(printed, correct, claim.evidence, claim.effect, "Printed")
     return f'<span class="claim-badge">{badge}</span>', summary, rows
 

@@ -15,11 +15,27 @@ def tex(expr: Any) -> str:
 
 def to_html(text: str) -> str:
     """Escape `text` and mark its maths in the way that both Sphinx and JupyterLab typeset."""
-    return re.sub(
-        r"\$([^$]+)\$",
-        r'<span class="math notranslate nohighlight">\\(\1\\)</span>',
-        html.escape(text),
+    maths = (
+        r'<span class="math notranslate nohighlight" style="white-space:nowrap">\\(\1\\)\2</span>'
     )
+    return re.sub(r"\$([^$]+)\$([,.;:]?)", maths, html.escape(text))
+
+
+def as_written(expr: sp.Expr, states: Sequence[sp.Symbol]) -> str:
+    """LaTeX in a modeller's order: gains before losses, and parameters before states."""
+
+    def arrange(e: sp.Expr) -> sp.Expr:
+        if e.is_Add:
+            parts = sorted(e.args, key=lambda t: (bool(t.as_coeff_Mul()[0] < 0), t.has(*states)))
+        elif e.is_Mul:
+            parts = sorted(e.args, key=lambda f: (not f.is_number, f.is_Add, f.has(*states)))
+        elif e.is_Pow or isinstance(e, sp.exp):
+            parts = list(e.args)
+        else:
+            return e
+        return e.func(*map(arrange, parts), evaluate=False)
+
+    return sp.latex(arrange(expr), order="none")
 
 
 def number(value: complex, digits: int = 4) -> str:
@@ -31,14 +47,19 @@ def number(value: complex, digits: int = 4) -> str:
 
 def numbers(values: Iterable[complex], digits: int = 4) -> str:
     """Real or complex `values` to so many significant digits, as text for a caption or a card."""
-    return ", ".join(number(v, digits) for v in values)
+    text = ", ".join(number(v, digits) for v in values)
+    return re.sub(r"(?<!\S)(\S+) \+ (\S+i), \1 − \2", r"\1 ± \2", text)
 
 
 def assignments(values: Mapping[sp.Symbol, sp.Expr]) -> str:
-    """Exact values, as ``$a = 1/2$, $b = 3$``."""
+    """Exact values, with equal ones together: ``$a = c = 1$, $b = 1/2$``."""
+    groups: dict[sp.Expr, list[str]] = {}
+    for symbol in sorted(values, key=lambda s: s.name.lower() + s.name):
+        groups.setdefault(values[symbol], []).append(sp.latex(symbol))
     return ", ".join(
-        f"${sp.latex(s)} = {values[s] if values[s].is_Rational else sp.latex(values[s])}$"
-        for s in sorted(values, key=lambda s: s.name.lower() + s.name)
+        f"${' = '.join(names[i : i + 5])} = {value if value.is_Rational else sp.latex(value)}$"
+        for value, names in groups.items()
+        for i in range(0, len(names), 5)  # a formula cannot break across lines
     )
 
 

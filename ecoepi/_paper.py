@@ -91,7 +91,7 @@ class Paper:
             if not correction:
                 raise ModelError(f"{id}: the correction does not hold. It is {correction!r}")
             correct, marked = correction.printed, None
-            evidence += f" As to the correction ({correction.verdict}): {correction.evidence}"
+            evidence += f"\nThe correction is {correction.verdict}.\n{correction.evidence}"
         self.claims[id] = self._unshown[id] = Claim(
             id,
             self.name,

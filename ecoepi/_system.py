@@ -10,6 +10,7 @@ import numpy as np
 import sympy as sp
 
 from ._errors import ModelError
+from ._markup import as_written
 from ._names import ByName, find, key, spell
 from ._parsing import Parser, bare_names, refuse_run_together
 
@@ -115,7 +116,10 @@ class System:
 
     def _repr_latex_(self) -> str:
         left = r"%s &\mapsto " if self.discrete else r"\frac{d%s}{dt} &= "
-        rows = [left % sp.latex(x) + sp.latex(self.equations[x.name]) for x in self.states]
+        rows = [
+            left % sp.latex(x) + as_written(self.equations[x.name], self.states)
+            for x in self.states
+        ]
         return r"$$\begin{aligned}" + r" \\[4pt] ".join(rows) + r"\end{aligned}$$"
 
 

@@ -50,8 +50,9 @@ def settles(runs: Run | Sequence[Run], at: NumericEquilibrium, *, within: float 
         for run in runs
     ]
     point = f"${at.name}$ = ({_markup.numbers(at.point.values())})"
+    roots = _markup.numbers(at.eigenvalues, 6 if runs[0].model.discrete else 4)
     evidence = (
-        f"{point} has the eigenvalues {_markup.numbers(at.eigenvalues)} ({at.kind}). "
+        f"{point} has the eigenvalues {roots} ({at.kind}). "
         f"Runs that end there: {sum(arrived)} of {len(runs)}."
     )
     agree = {True: all(arrived), False: not any(arrived), None: False}[at.stable]

@@ -129,3 +129,15 @@ def test_one_legend_and_tables(eco, values):
     assert [t.get_text() for t in figure.legends[0].texts] == ["$S$", "$I$", "$Y$"]
     table = plot.table([TAGS], [[plot.numbers([-1 / 3, 1 - 2j], 2)]])
     assert repr(table) == f"{TAGS}\n−0.33, 1 − 2i" and "<b>" not in table.data["text/html"]
+
+
+@pytest.mark.parametrize(
+    ("typed", "tex"),
+    [
+        ("-x*k + 2*x*b/3", r"\frac{2 b x}{3} - k x"),
+        ("-k*(x - 1)*x + x^2/(x + b)", r"\frac{x^{2}}{b + x} - k x \left(x - 1\right)"),
+        ("x*exp(-k*x) - (b - 1)", r"1 + x e^{- k x} - b"),
+    ],
+)
+def test_equations_are_shown_as_a_modeller_writes_them(typed, tex):
+    assert f"&= {tex}\\end" in Model({"x": typed})._repr_latex_()
