@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import sympy as sp
 
+from ._markup import as_written
 from ._plot_runs import INK, panels
 from ._system import System
 
@@ -81,7 +82,7 @@ def compartments(
         side = right / np.linalg.norm(right) * (1 if bend > 0 else -1)
         ax.text(
             *(middle + 0.07 * side),
-            f"${sp.latex(model.parse(rate))}$",
+            f"${as_written(model.parse(rate), model.states)}$",
             fontsize=12,
             ha=("right", "center", "left")[1 + round(side[0])],
             va=("top", "center", "bottom")[1 + round(side[1])],

@@ -199,7 +199,6 @@ def regime_map(
     ranks = {name: i for i, name in enumerate(names.values())}
     patches.sort(key=lambda p: ranks.get(str(p.get_label()), len(ranks)))
     _legend_below(axes, {p.get_label(): p for p in patches}, columns=3, narrow=1)
-    axes.set(
-        xlabel=f"${sp.latex(found._parameters[0])}$", ylabel=f"${sp.latex(found._parameters[1])}$"
-    )
+    for axis, (parameter, span) in zip("xy", found._spans.items(), strict=True):
+        axes.set(**{f"{axis}label": f"${sp.latex(parameter)}$", f"{axis}lim": span})
     return axes

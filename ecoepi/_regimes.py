@@ -32,7 +32,7 @@ class Regimes:
         equilibria in each cell, indexed ``[y, x]``.
     """
 
-    _parameters: list[sp.Symbol]
+    _spans: dict[sp.Symbol, tuple[float, float]]
     x: np.ndarray
     y: np.ndarray
     stable: dict[tuple[str, ...], np.ndarray]
@@ -143,4 +143,9 @@ def regimes(system: System, values: Values, spans: Values, points: int) -> Regim
             seed((row, column))
     names = list(system.equations)
     found = sorted((k for k in stable if stable[k].any()), key=lambda k: (len(k), k))
-    return Regimes(varied, x, y, {tuple(names[i] for i in k): stable[k] for k in found})
+    return Regimes(
+        dict(zip(varied, ends, strict=True)),
+        x,
+        y,
+        {tuple(names[i] for i in k): stable[k] for k in found},
+    )
