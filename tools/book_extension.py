@@ -7,10 +7,12 @@ shows as the text inside it. The kinds are "tally", "verdicts" and "errata".
 import json
 import os
 import re
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import errata
+import kernels
 from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.util import logging
@@ -102,6 +104,8 @@ def write_downloads(app: Sphinx, error: Exception | None) -> None:
 def run_side_by_side(app: Sphinx) -> None:
     """Execute chapters in parallel, where Sphinx can. Two extensions that keep nothing per page
     do not declare that they allow it."""
+    kernels.use_private_sockets()
+    import_module("matplotlib.font_manager")  # a kernel that builds the font cache may warn
     app.parallel = 8  # with fewer, Sphinx would put the slowest chapters in one batch
     for name in ("sphinx_multitoc_numbering", "sphinx-mathjax-offline"):
         app.extensions[name].parallel_read_safe = True

@@ -8,6 +8,7 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+import kernels
 import nbformat
 from nbclient import NotebookClient
 
@@ -42,6 +43,6 @@ def refresh(path: Path) -> str:
 if __name__ == "__main__":
     os.environ["ECOEPI_PROGRESS"] = "0"
     chapters = sorted((Path(__file__).parents[1] / "chapters").glob("*.ipynb"))
-    with ProcessPoolExecutor(2) as pool:
+    with ProcessPoolExecutor(2, initializer=kernels.use_private_sockets) as pool:
         for line in pool.map(refresh, [Path(name) for name in sys.argv[1:]] or chapters):
             print(line)
