@@ -1,6 +1,7 @@
 """Exact polynomial arithmetic on FLINT: factors, zero tests and signs."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 import flint
@@ -110,12 +111,20 @@ def factors(expr: sp.Expr, limit: int = MAX_TERMS) -> tuple[sp.Expr, list[tuple[
     return _rational(a / b), found
 
 
+@lru_cache(maxsize=1024)
+def _readable_factors(expr: sp.Expr) -> tuple[sp.Expr, list[tuple[sp.Expr, int]]] | None:
+    """None if they are too long to read. Finding that out is the slow case, so it is remembered."""
+    try:
+        return factors(expr, limit=150)
+    except TooLarge:
+        return None
+
+
 def tidy(expr: sp.Expr) -> sp.Expr:
     """`expr` factored, or as it is where the factors would be too long to read."""
-    try:
-        constant, found = factors(expr, limit=150)
-    except TooLarge:
+    if (readable := _readable_factors(expr)) is None:
         return expr
+    constant, found = readable[0], list(readable[1])
     if constant < 0:  # write a - b, not -(b - a)
         for i, (f, n) in enumerate(found):
             if f.is_Add and n % 2 and sign(f) is None:
@@ -151,10 +160,9 @@ def sign(poly: sp.Expr) -> sp.Integer | None:
 
 def positive(expr: sp.Expr) -> sp.Basic:
     """The condition ``expr > 0`` without its factors of known sign, as ``gains > losses``."""
-    try:
-        constant, found = factors(expr, limit=150)
-    except TooLarge:
+    if (readable := _readable_factors(expr)) is None:
         return sp.Gt(expr, 0, evaluate=False)
+    constant, found = readable
     rest = sp.Mul(sp.sign(constant), *((sign(f) or f) ** n for f, n in found))
     if rest.is_Add:
         losses = sp.Add(*(t for t in rest.args if t.could_extract_minus_sign()))

@@ -157,15 +157,16 @@ def read_number(value: Any, what: str) -> sp.Expr:
 
 def match(given: Values, symbols: Sequence[sp.Symbol], what: str) -> dict[sp.Symbol, Any]:
     """One entry of `given` for each symbol, in their order. `what` is "parameter" or "state"."""
+    names = [s.name for s in symbols]
     if not isinstance(given, Mapping):
-        names = ", ".join(map(str, symbols))
-        raise ModelError(f"Expected a dict with a value for each {what} ({names}), not {given!r}.")
+        listed = ", ".join(names)
+        raise ModelError(f"Expected a dict with a value for each {what} ({listed}), not {given!r}.")
     found: dict[str, Any] = {}
     for spelling, value in given.items():
-        if (name := find(spelling, map(str, symbols), what)) in found:
+        if (name := find(spelling, names, what)) in found:
             raise ModelError(f"The {what} '{name}' is given twice.")
         found[name] = value
-    if missing := [s.name for s in symbols if s.name not in found]:
+    if missing := [name for name in names if name not in found]:
         hint = " (t is a parameter here: equations cannot depend on time)" * ("t" in missing)
         hint += " (e is a parameter here: for the exponential, write exp)" * ("e" in missing)
         raise ModelError(f"No value is given for the {what} {', '.join(missing)}{hint}.")
