@@ -15,20 +15,25 @@ from explorer import redraws
 from scipy.integrate import solve_ivp
 
 from ecoepi import Model, SolverError
+from ecoepi._algebra import _readable_factors
 from ecoepi._errors import time_limit
+from ecoepi._simulation import TOLERANCE
+
+Solver = Callable[[float], np.ndarray]  # from a tolerance to the solution
 
 TIMES, TARGET, SOLVE_LIMIT = np.linspace(0, 500, 1001), 1e-5, 20
 FEAR = Model(models.FEAR)
 
 
-def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
-    """The best of `repeats` times, and the result."""
-    best = np.inf
-    for _ in range(repeats):
-        began = time.perf_counter()
-        result = work()
-        best = min(best, time.perf_counter() - began)
-    return best, result
+def timed(work: Callable[[], Any]) -> tuple[float, Any]:
+    began = time.perf_counter()
+    result = work()
+    return time.perf_counter() - began, result
+
+
+def forget() -> None:
+    sp.core.cache.clear_cache()
+    _readable_factors.cache_clear()
 
 
 def scipy_run(beta: float, method: str, tolerance: float) -> np.ndarray:
@@ -36,27 +41,38 @@ def scipy_run(beta: float, method: str, tolerance: float) -> np.ndarray:
     return solve_ivp(models.plain, (0, 500), [1.0] * 3, method, TIMES, **options).y
 
 
-def our_run(beta: Any, **options: Any) -> np.ndarray:
-    run = FEAR.simulate(models.VALUES | {"beta": beta}, models.START, 500, **options)
+def our_run(beta: Any, tolerance: float) -> np.ndarray:
+    run = FEAR.simulate(models.VALUES | {"beta": beta}, models.START, 500, tolerance=tolerance)
     return np.stack([run[x] for x in models.START], axis=-2)
 
 
-def loosest(run: Callable[[float], np.ndarray], reference: np.ndarray) -> float:
-    """The loosest tolerance, in half decades, that meets TARGET, so that no peer works too hard."""
-    tolerances = 10 ** -np.arange(5, 13, 0.5)
-    return next(tol for tol in tolerances if np.abs(run(tol) - reference).max() <= TARGET)
+def race(solvers: dict[str, Solver], error: Callable[[np.ndarray], float], rounds: int) -> None:
+    """Time each solver at the loosest tolerance, in half decades, that meets TARGET.
 
-
-def row(name: str, seconds: float, error: float, ours: float) -> None:
-    print(
-        f"  {name:<34}{seconds * 1000:9.1f} ms   error {error:.0e}   {seconds / ours:5.1f} x ours"
-    )
+    They take turns and keep their best time, so that a busy spell does not favour one of them.
+    """
+    tolerances = 10 ** -np.arange(7, 13, 0.5)
+    runs = {
+        name: partial(solve, next(tol for tol in tolerances if error(solve(tol)) <= TARGET))
+        for name, solve in solvers.items()
+    }
+    runs["ecoepi, as by default"] = partial(solvers["ecoepi"], TOLERANCE)
+    best, errors = dict.fromkeys(runs, np.inf), {}
+    for _ in range(rounds):
+        for name, run in runs.items():
+            seconds, result = timed(run)
+            best[name], errors[name] = min(best[name], seconds), error(result)
+    for name, run in runs.items():
+        print(
+            f"  {name:<22} tolerance {run.args[-1]:.0e} {best[name] * 1000:9.1f} ms"
+            f"   error {errors[name]:.0e}   {best[name] / best['ecoepi']:5.1f} x ecoepi"
+        )
 
 
 def symbolic() -> None:
     print(f"Symbolic equilibria and conditions (sympy.solve is stopped after {SOLVE_LIMIT} s)")
     for paper in ("maisaroh2020", "salamah2020", "akbar2009", "hidayati", "miswanto2024"):
-        sp.core.cache.clear_cache()
+        forget()
         model = models.build(paper)
         ours, _ = timed(lambda m=model: [(e.exists_if, e.stable_if) for e in m.equilibria()])  # type: ignore[misc]
         try:
@@ -88,39 +104,27 @@ def roadrunner_loop() -> Callable[[Any, float], np.ndarray]:
 def trajectory() -> None:
     print("One miswanto2024 trajectory, t = 0...500 (reference: DOP853 at 1e-13)")
     reference = scipy_run(0.9, "DOP853", 1e-13)
-    ours, result = timed(partial(our_run, 0.9), 20)
-    row("ecoepi, default tolerance", ours, np.abs(result - reference).max(), ours)
-    peers: dict[str, Callable[[float], np.ndarray]] = {
-        "solve_ivp RK45": partial(scipy_run, 0.9, "RK45")
+    solvers: dict[str, Solver] = {
+        "ecoepi": partial(our_run, 0.9),
+        "solve_ivp RK45": partial(scipy_run, 0.9, "RK45"),
     }
     if find_spec("roadrunner"):
-        peers["libroadrunner"] = partial(roadrunner_loop(), [0.9])
-    for name, run in peers.items():
-        tolerance = loosest(run, reference)
-        seconds, result = timed(partial(run, tolerance), 10)
-        row(f"{name}, rtol {tolerance:.0e}", seconds, np.abs(result - reference).max(), ours)
+        solvers["libroadrunner"] = partial(roadrunner_loop(), [0.9])
+    race(solvers, lambda result: np.abs(result - reference).max(), rounds=40)
 
 
 def sweep() -> None:
-    print("2,000 values of beta in 0...6 (worst error of every 25th row, against DOP853)")
+    print("2,000 values of beta in 0...6 (worst error of all rows; reference: ecoepi at 1e-13)")
     betas = np.linspace(0, 6, 2000)
-    reference = np.array([scipy_run(beta, "DOP853", 1e-13) for beta in betas[::25]])
-    ours, result = timed(partial(our_run, betas), 3)
-    row("ecoepi, default tolerance", ours, np.abs(result[::25] - reference).max(), ours)
-    tight = np.abs(result - our_run(betas, tolerance=1e-13)).max()
-    print(f"  worst error of all 2,000 rows, against our own run at 1e-13: {tight:.0e}")
+    reference = our_run(betas, 1e-13)
+    gap = np.abs(reference[::50] - [scipy_run(beta, "DOP853", 1e-13) for beta in betas[::50]]).max()
+    print(f"  every 50th row of the reference is within {gap:.0e} of DOP853")
+    solvers: dict[str, Solver] = {"ecoepi": partial(our_run, betas)}
     if find_spec("roadrunner"):
-        loop = roadrunner_loop()
-        tolerance = loosest(partial(loop, betas[::25]), reference)
-        seconds, result = timed(partial(loop, betas, tolerance))
-        row(
-            f"libroadrunner loop, rtol {tolerance:.0e}",
-            seconds,
-            np.abs(result[::25] - reference).max(),
-            ours,
-        )
+        solvers["libroadrunner loop"] = partial(roadrunner_loop(), betas)
     else:
         print('  libroadrunner is not installed: pip install ".[bench]"')
+    race(solvers, lambda result: np.abs(result - reference).max(), rounds=3)
     for count in (2000, 20000):
         values = models.VALUES | {"beta": np.linspace(0, 6, count)}
         work = partial(FEAR.simulate, values, models.START, 500)
@@ -133,7 +137,7 @@ def sweep() -> None:
 
 
 def bifurcations() -> None:
-    sp.core.cache.clear_cache()
+    forget()
     seconds, found = timed(partial(Model(models.FEAR).bifurcations, models.VALUES, "beta", (0, 6)))
     print(f"All bifurcations for beta in 0...6: {seconds:.2f} s")
     for point in found:
