@@ -35,7 +35,7 @@ class _Analysed(System):
             A number for each parameter. Without it the equilibria come as formulas. With it they
             are found exactly if the model is rational, and by a numeric search if it is not.
         seconds
-            The search for formulas raises `SolverError` after this long.
+            The search for formulas raises `SolverError` after this much processor time.
         """
         if values is None:
             return symbolic_equilibria(self, seconds)

@@ -39,6 +39,11 @@ def written_out(subjects: list[Any], where: Where) -> list[Any]:
 def conditions(given: Any) -> list[sp.Basic]:
     found = list(given) if isinstance(given, list | tuple) else [given]
     for part in found:
+        if isinstance(part, str):
+            raise ModelError(
+                f"The condition {part!r} is text. Write it in SymPy, with the symbols that "
+                "model.symbols() gives."
+            )
         if not isinstance(part, sp.logic.boolalg.Boolean) or part.is_Symbol:
             raise ModelError(f"{part!r} is not a SymPy condition. For a == b, write Eq(a, b).")
     return found

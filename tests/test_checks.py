@@ -163,3 +163,8 @@ def test_combinations_take_the_weakest_verdict():
 def test_a_misuse_is_an_error_and_no_verdict(mistake):
     with pytest.raises(ModelError):
         mistake()
+
+
+def test_a_condition_given_as_text_points_to_the_symbols():
+    with pytest.raises(ModelError, match=r"is text.*model\.symbols"):
+        check.implies("a > 1", a > 0)
