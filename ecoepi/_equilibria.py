@@ -155,8 +155,11 @@ class Equilibrium:
         short = sp.count_ops(self.exists_if) < 60
         when = _markup.tex(self.exists_if) if short else "see .exists_if"
         parts = [self._remark(), "always" if self.exists_if == sp.true else when]
-        cells = [rf"$\displaystyle {sp.latex(v)}$" for v in self.point.values()]
-        return [*cells, "; ".join(filter(None, parts))]
+        point = (  # in one cell, which can wrap, because the formulas may be long
+            rf"$\displaystyle {sp.latex(x)} = {sp.latex(self.point[x.name])}$"
+            for x in self.model.states
+        )
+        return [", ".join(point), "; ".join(filter(None, parts))]
 
     def __repr__(self) -> str:
         point = ", ".join(f"{x} = {v}" for x, v in self.point.items())
@@ -252,8 +255,7 @@ def symbolic_equilibria(system: System, seconds: float = SECONDS) -> Equilibria[
                 real = not any(v.has(sp.I) for v in new.point.values())
                 if real and new.exists_if != sp.false and new not in found:
                     found.append(new)
-        head = [*map(_markup.tex, system.states), "exists if"]
-        result: Equilibria[Equilibrium] = Equilibria(head)
+        result: Equilibria[Equilibrium] = Equilibria(["equilibrium", "exists if"])
         result += [e for e in found if not e._within(found)]
     if any(e.constraints for e in result):
         result.note = "Where no closed form was found, model.equilibria(values) gives numbers."

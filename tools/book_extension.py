@@ -84,6 +84,16 @@ def fill(app: Sphinx, doctree: nodes.document, page: str) -> None:
             raw.replace_self(nodes.raw("", SLOT.sub(content, raw.astext()), format="html"))
 
 
+def keep_punctuation(app: Sphinx, doctree: nodes.document, page: str) -> None:
+    """Tie a comma or full stop to the formula before it, or it may start the next line."""
+    for formula in list(doctree.findall(nodes.math)):
+        after = formula.next_node(descend=False, siblings=True)
+        if isinstance(after, nodes.Text) and (mark := re.match(r"[,.;:?)”]+", after)):
+            formula.parent.replace(after, nodes.Text(after[mark.end() :]))
+            tied = nodes.inline("", "", formula.deepcopy(), nodes.Text(mark[0]), classes=["tied"])
+            formula.parent.replace(formula, tied)
+
+
 def drop_thebe(
     app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: Any
 ) -> None:
@@ -117,6 +127,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("builder-inited", run_side_by_side)
     app.connect("doctree-read", collect, priority=900)
     app.connect("doctree-resolved", fill)
+    app.connect("doctree-resolved", keep_punctuation)
     app.connect("html-page-context", drop_thebe, priority=900)
     app.connect("build-finished", write_downloads)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
