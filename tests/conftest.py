@@ -1,3 +1,4 @@
+import json
 import os
 import re
 import shutil
@@ -22,6 +23,11 @@ def site():
     if not (built / "claims.json").exists():
         pytest.fail("Build the book first: make book")
     return built
+
+
+@pytest.fixture(scope="session")
+def claims(site):
+    return json.loads((site / "claims.json").read_text(encoding="utf-8"))["claims"]
 
 
 @pytest.fixture(scope="session")

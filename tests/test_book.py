@@ -51,8 +51,7 @@ def test_every_figure_is_in_the_book(site, paper):
 
 
 @pytest.mark.parametrize("paper", THEOREMS)
-def test_every_theorem_has_a_record(site, paper):
-    claims = json.loads((site / "claims.json").read_text(encoding="utf-8"))["claims"]
+def test_every_theorem_has_a_record(claims, paper):
     places = [claim["location"] for claim in claims if claim["paper"] == paper]
     assert places
     for theorem in THEOREMS[paper]:

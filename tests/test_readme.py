@@ -1,6 +1,5 @@
 """The README says what the code and the book do."""
 
-import json
 import re
 from collections import Counter
 from pathlib import Path
@@ -17,8 +16,7 @@ def test_the_example_prints_what_is_shown(capsys):
     assert capsys.readouterr().out == block("text")
 
 
-def test_the_counts_are_those_of_the_book(site):
-    claims = json.loads((site / "claims.json").read_text(encoding="utf-8"))["claims"]
+def test_the_counts_are_those_of_the_book(claims):
     assert f"Of {len(claims)} claims" in README
     for verdict, count in Counter(claim["verdict"] for claim in claims).items():
         assert re.search(rf"\b{count} (are )?{verdict}", README), (count, verdict)

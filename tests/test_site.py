@@ -96,8 +96,8 @@ def test_a_chapter_can_be_downloaded(site, notebook):
     ).read_bytes()
 
 
-def test_every_claim_has_its_anchor(site):
-    for claim in json.loads((site / "claims.json").read_text(encoding="utf-8"))["claims"]:
+def test_every_claim_has_its_anchor(site, claims):
+    for claim in claims:
         path, anchor = claim["url"].split("#")
         assert claim["verdict"] in parsed(site / path).find(id=anchor).text
 
