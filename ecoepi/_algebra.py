@@ -112,12 +112,13 @@ def factors(expr: sp.Expr, limit: int = MAX_TERMS) -> tuple[sp.Expr, list[tuple[
 
 
 @lru_cache(maxsize=1024)
-def _readable_factors(expr: sp.Expr) -> tuple[sp.Expr, list[tuple[sp.Expr, int]]] | None:
+def _readable_factors(expr: sp.Expr) -> tuple[sp.Expr, tuple[tuple[sp.Expr, int], ...]] | None:
     """None if they are too long to read. Finding that out is the slow case, so it is remembered."""
     try:
-        return factors(expr, limit=150)
+        constant, found = factors(expr, limit=150)
     except TooLarge:
         return None
+    return constant, tuple(found)
 
 
 def tidy(expr: sp.Expr) -> sp.Expr:

@@ -8,6 +8,7 @@ import sympy as sp
 
 from ._bifurcations import Bifurcations
 from ._errors import ModelError
+from ._markup import tex
 from ._names import key
 from ._plot_runs import INK, axes_or_new, label
 from ._regimes import Regimes
@@ -171,7 +172,7 @@ def regime_map(
         present = [p for p, n in zip(found.stable, kind, strict=False) for _ in range(n)]
         keys = [frozenset(map(key, p)) for p in present]
         words = [
-            known.get(k) or ", ".join(f"${sp.latex(sp.Symbol(x))}$" for x in p) or "extinction"
+            known.get(k) or ", ".join(tex(sp.Symbol(x)) for x in p) or "extinction"
             for k, p in zip(keys, present, strict=True)
         ]
         if not present:
@@ -199,6 +200,6 @@ def regime_map(
     ranks = {name: i for i, name in enumerate(names.values())}
     patches.sort(key=lambda p: ranks.get(str(p.get_label()), len(ranks)))
     _legend_below(axes, {p.get_label(): p for p in patches}, columns=3, narrow=1)
-    for axis, (parameter, span) in zip("xy", found._spans.items(), strict=True):
-        axes.set(**{f"{axis}label": f"${sp.latex(parameter)}$", f"{axis}lim": span})
+    (across, xlim), (up, ylim) = found._spans.items()
+    axes.set(xlabel=tex(across), xlim=xlim, ylabel=tex(up), ylim=ylim)
     return axes

@@ -159,8 +159,8 @@ def match(given: Values, symbols: Sequence[sp.Symbol], what: str) -> dict[sp.Sym
     """One entry of `given` for each symbol, in their order. `what` is "parameter" or "state"."""
     names = [s.name for s in symbols]
     if not isinstance(given, Mapping):
-        listed = ", ".join(names)
-        raise ModelError(f"Expected a dict with a value for each {what} ({listed}), not {given!r}.")
+        wanted = ", ".join(names)
+        raise ModelError(f"Expected a dict with a value for each {what} ({wanted}), not {given!r}.")
     found: dict[str, Any] = {}
     for spelling, value in given.items():
         if (name := find(spelling, names, what)) in found:
