@@ -46,12 +46,16 @@ def our_run(beta: Any, tolerance: float) -> np.ndarray:
     return np.stack([run[x] for x in models.START], axis=-2)
 
 
-def race(solvers: dict[str, Solver], error: Callable[[np.ndarray], float], rounds: int) -> None:
+def race(solvers: dict[str, Solver], reference: np.ndarray, rounds: int) -> None:
     """Time each solver at the loosest tolerance, in half decades, that meets TARGET.
 
     They take turns and keep their best time, so that a busy spell does not favour one of them.
     """
-    tolerances = 10 ** -np.arange(7, 13, 0.5)
+
+    def error(result: np.ndarray) -> float:
+        return np.abs(result - reference).max()
+
+    tolerances = 10 ** -np.arange(7, 13, 0.5)  # no solver meets TARGET with a looser one
     runs = {
         name: partial(solve, next(tol for tol in tolerances if error(solve(tol)) <= TARGET))
         for name, solve in solvers.items()
@@ -110,7 +114,7 @@ def trajectory() -> None:
     }
     if find_spec("roadrunner"):
         solvers["libroadrunner"] = partial(roadrunner_loop(), [0.9])
-    race(solvers, lambda result: np.abs(result - reference).max(), rounds=40)
+    race(solvers, reference, rounds=40)
 
 
 def sweep() -> None:
@@ -124,7 +128,7 @@ def sweep() -> None:
         solvers["libroadrunner loop"] = partial(roadrunner_loop(), betas)
     else:
         print('  libroadrunner is not installed: pip install ".[bench]"')
-    race(solvers, lambda result: np.abs(result - reference).max(), rounds=3)
+    race(solvers, reference, rounds=3)
     for count in (2000, 20000):
         values = models.VALUES | {"beta": np.linspace(0, 6, count)}
         work = partial(FEAR.simulate, values, models.START, 500)
