@@ -4,9 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import sympy as sp
 
-from ._markup import as_written
+from ._markup import as_written, tex
 from ._plot_runs import INK, panels
 from ._system import System
 
@@ -50,7 +49,7 @@ def compartments(
         words = model.labels.get(x.name, "")
         ax.text(
             *(at + (0, 0.09 * bool(words))),
-            f"${sp.latex(x)}$",
+            tex(x),
             ha="center",
             va="center",
             fontsize=14,

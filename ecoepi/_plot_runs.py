@@ -8,6 +8,7 @@ import numpy as np
 import sympy as sp
 
 from ._errors import ModelError
+from ._markup import tex
 from ._roots import NumericEquilibrium
 from ._simulation import Run
 from ._system import System
@@ -82,7 +83,7 @@ def axes_or_new(ax: "Axes | None", kind: str = "2d") -> Any:
 
 def label(model: System, symbol: sp.Symbol) -> str:
     words = model.labels.get(symbol.name, "").replace("$", r"\$")
-    return f"{words} ${sp.latex(symbol)}$".strip()
+    return f"{words} {tex(symbol)}".strip()
 
 
 def _chosen(runs: Run | Sequence[Run], states: Any) -> tuple[list[Run], tuple[sp.Symbol, ...]]:
@@ -161,7 +162,7 @@ def phase_portrait(
                 in_layout=False,
             )
     for axis, x in zip("xyz", shown, strict=False):
-        axes.set(**{f"{axis}label": f"${sp.latex(x)}$" if len(shown) == 3 else label(model, x)})
+        axes.set(**{f"{axis}label": tex(x) if len(shown) == 3 else label(model, x)})
     return axes
 
 
