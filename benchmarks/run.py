@@ -15,9 +15,9 @@ from explorer import redraws
 from scipy.integrate import solve_ivp
 
 from ecoepi import Model, SolverError
-from ecoepi._algebra import _readable_factors
 from ecoepi._errors import time_limit
-from ecoepi._simulation import TOLERANCE
+from ecoepi._exact.algebra import _readable_factors
+from ecoepi._numerical.simulation import TOLERANCE
 
 Solver = Callable[[float], np.ndarray]  # from a tolerance to the solution
 

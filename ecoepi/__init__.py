@@ -2,9 +2,9 @@
 
 from . import check, plot
 from ._errors import ModelError, SolverError
-from ._model import Map, Model
-from ._paper import Paper
-from ._stability import jury, routh_hurwitz
+from ._exact.stability import jury, routh_hurwitz
+from ._interface import Map, Model
+from ._presentation.paper import Paper
 
 __all__ = [
     "Map",

@@ -8,12 +8,12 @@ import numpy as np
 import sympy as sp
 
 from . import _markup
-from ._claims import Check
-from ._comparisons import eigenvalues, formula, number
+from ._claims.comparisons import eigenvalues, formula, number
+from ._claims.records import Check
+from ._claims.statements import equivalent, implies, possible, theorem
 from ._errors import ModelError
-from ._roots import NumericEquilibrium
-from ._simulation import Run
-from ._statements import equivalent, implies, possible, theorem
+from ._exact.roots import NumericEquilibrium
+from ._numerical.simulation import Run
 
 __all__ = [
     "all_of",

@@ -17,7 +17,7 @@ from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.util import logging
 
-from ecoepi._claims import Claim
+from ecoepi._claims.records import Claim
 
 LOG = logging.getLogger(__name__)
 ANCHOR = re.compile(r'class="(?:claim-[^"]*|figure-caption)" id="([^"]+)"')

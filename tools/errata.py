@@ -7,8 +7,8 @@ from pathlib import Path
 
 from pybtex import format_from_file
 
-from ecoepi import _cards
-from ecoepi._claims import SEVERITIES, VERDICTS, Claim
+from ecoepi._claims.records import SEVERITIES, VERDICTS, Claim
+from ecoepi._presentation import cards
 
 FIELDS = (
     "id",
@@ -47,7 +47,7 @@ def tally(claims: list[Claim]) -> str:
     sheet = f'<a href="errata.html?paper={claims[0].paper}">Correction sheet</a>'
     return (
         f'<div class="tally"><div class="tally-bar" aria-hidden="true">{bar}</div>'
-        f"<p>{_cards.tally(claims)} {sheet}.</p></div>"
+        f"<p>{cards.tally(claims)} {sheet}.</p></div>"
     )
 
 
@@ -82,7 +82,7 @@ def listing(claims: list[Claim], bibliography: Path) -> str:
         return f"<label>{name.title()} {menu}</label>"
 
     html = (
-        f'{_cards.STYLE}<form id="errata-filter">{select("paper", _papers(claims))}'
+        f'{cards.STYLE}<form id="errata-filter">{select("paper", _papers(claims))}'
         f'{select("severity", list(SEVERITIES))}<button type="button">Print</button>'
         '<output aria-live="polite"></output></form>'
     )
@@ -91,7 +91,7 @@ def listing(claims: list[Claim], bibliography: Path) -> str:
         html += (
             f'<div class="sheet-head" data-paper="{paper}" hidden><h2>Correction sheet</h2>'
             f"<p>{escape(cited.removeprefix('[1]').strip())}</p>"
-            f"<p>{_cards.tally([c for c in claims if c.paper == paper])}</p>"
+            f"<p>{cards.tally([c for c in claims if c.paper == paper])}</p>"
             '<p class="on-paper">These are proposed corrections from the ecoepi book. The checks '
             "are computed. The transcription is model-made, from machine-extracted text, so a slip "
             "of one symbol may not be the authors'. Nothing here has been peer reviewed.</p></div>"
@@ -101,9 +101,7 @@ def listing(claims: list[Claim], bibliography: Path) -> str:
         html += f'<div class="errata-group"><h2>{HEADINGS[severity]}</h2>'
         for claim in (c for c in claims if c.severity == severity):
             html += f'<div class="erratum" data-paper="{claim.paper}" data-severity="{severity}">'
-            html += (
-                _cards.card(claim, by_id.get(claim.root or ""), f"{claim.paper}.html") + "</div>"
-            )
+            html += cards.card(claim, by_id.get(claim.root or ""), f"{claim.paper}.html") + "</div>"
         html += "</div>"
     return html
 

@@ -29,6 +29,9 @@ def refresh(path: Path) -> str:
     notebook.metadata = {"kernelspec": KERNEL, "language_info": {"name": "python"}}
     for number, cell in enumerate(notebook.cells):
         cell.id = f"cell-{number}"
+        cell.metadata.pop("jupyter", None)
+        if "hide-input" in cell.metadata.get("tags", []):  # JupyterLab ignores the tag
+            cell.metadata["jupyter"] = {"source_hidden": True}
         for output in cell.get("outputs", []):
             output.get("data", {}).pop(WIDGET, None)
     text = nbformat.writes(nbformat.from_dict(notebook)) + "\n"

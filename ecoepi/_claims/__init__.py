@@ -1,0 +1,1 @@
+"""The claims layer: statements as data, and the checks that decide them."""

@@ -1,0 +1,1 @@
+"""Exact analysis: equilibria, stability conditions, R0 and the decision procedure."""

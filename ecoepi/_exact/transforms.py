@@ -1,0 +1,49 @@
+"""The equations of a model in other variables, and near an equilibrium."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import sympy as sp
+
+from .._errors import ModelError, time_limit
+from .._model.names import key
+from .._model.system import System, Values, listed, read_point
+from .algebra import tidy, vanishes
+
+
+def change_variables(system: System, new: Values) -> dict[str, sp.Expr]:
+    names, formulas = listed(new), [system.parse(f) for f in new.values()]
+    if len(names) != len(system.states):
+        raise ModelError(f"Give {len(system.states)} new states, one for each old one.")
+    stand_ins = [sp.Dummy(real=True) for _ in names]
+    old = {x: sp.Dummy() for x in system.states}
+    relations = [u - f.xreplace(old) for u, f in zip(stand_ins, formulas, strict=True)]
+    with time_limit(20, "The change of variables was not inverted within 20 s."):
+        inverses = sp.solve(relations, list(old.values()), dict=True)
+    if len(inverses) != 1 or len(inverses[0]) != len(old):
+        raise ModelError("The new states must determine the old ones uniquely.")
+    back = {x: inverses[0][stand_in] for x, stand_in in old.items()}
+    moves = dict(zip(system.states, system.equations.values(), strict=True))
+    renamed = dict(zip(stand_ins, map(sp.Symbol, names), strict=True))
+    rates = [
+        f.xreplace(moves) if system.discrete else sp.Add(*(f.diff(x) * moves[x] for x in moves))
+        for f in formulas
+    ]
+    return {n: tidy(r.xreplace(back)).xreplace(renamed) for n, r in zip(names, rates, strict=True)}
+
+
+def linearize(system: System, at: Any, names: Iterable[Any] | None) -> dict[str, sp.Expr]:
+    point = read_point(system, at)
+    names = listed(system.equations if names is None else names)
+    if len(set(map(key, names))) != len(point):
+        raise ModelError(f"Give {len(point)} different names, one for each state.")
+    if any(v.has(*system.states) for v in point.values()):
+        raise ModelError("Linearise at one point: its coordinates must not hold a state.")
+    numeric = all(v.is_number for v in point.values())  # may be at rest for some values only
+    if not numeric and not all(vanishes(f.xreplace(point)) for f in system._drift):
+        raise ModelError(f"{tuple(point.values())} is not an equilibrium.")
+    matrix = system.jacobian.xreplace(point)
+    if matrix.has(sp.nan, sp.zoo):
+        raise ModelError(f"The model has no derivative at {tuple(point.values())}.")
+    rates = matrix.applyfunc(tidy) * sp.Matrix([sp.Symbol(n) for n in names])
+    return dict(zip(names, rates, strict=True))

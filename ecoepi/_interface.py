@@ -1,0 +1,117 @@
+"""Model and Map: the equations, with every analysis as a method."""
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Self
+
+import sympy as sp
+
+from ._errors import ModelError
+from ._exact import transforms
+from ._exact.methods import ExactMethods
+from ._model.names import key, spell
+from ._model.system import Values
+from ._numerical.methods import FlowMethods, MapMethods
+
+if TYPE_CHECKING:
+    from ._presentation.explorer import Explorer
+
+
+class _Analysed(ExactMethods):
+    """What flows and maps share."""
+
+    def explore(
+        self,
+        values: Values,
+        start: Values,
+        *,
+        until: float = 100,
+        presets: Mapping[str, Values] | None = None,
+        ranges: Values | None = None,
+    ) -> "Explorer":
+        """Sliders, a time series and a phase plane. They work in Jupyter and in static HTML.
+
+        Parameters
+        ----------
+        presets
+            Named settings. Each changes some parameters, starting values or "until".
+        ranges
+            The ends of some sliders, as ``{"beta": (0, 2)}``.
+        """
+        from ._presentation.explorer import (
+            Explorer,  # the widget libraries load only when they are needed
+        )
+
+        return Explorer(self, values, start, until, presets or {}, ranges or {})
+
+    def change_variables(self, new: Values, **options: Any) -> Self:
+        """The same model in new states, each given as a formula in the old ones.
+
+        `options` are the constructor's `real`, `labels` and `colors`, for the new states.
+        """
+        return self._derive(type(self), transforms.change_variables(self, new), **options)
+
+    def linearize(self, at: Any, names: Iterable[Any] | None = None) -> Self:
+        """The linear model for small deviations from the equilibrium `at`.
+
+        Its states are called `names` (by default, as before) and may be negative. It takes the
+        same parameter values as this model.
+        """
+        equations = transforms.linearize(self, at, names)
+        colors = dict(zip(equations, self.colors.values(), strict=True))
+        return self._derive(type(self), equations, real=list(equations), colors=colors)
+
+    def _derive(
+        self, kind: Any, equations: Values, real: Iterable[Any] = (), **options: Any
+    ) -> Any:
+        """A model with new equations that keeps these parameters and their signs."""
+        return kind(
+            equations,
+            parameters=self.parameters,
+            real=[*real, *(p for p in self.parameters if not p.is_nonnegative)],
+            nonnegative=[p for p in self.parameters if p.is_nonnegative and not p.is_positive],
+            **options,
+        )
+
+
+class Map(_Analysed, MapMethods):
+    """A model in discrete time. Each equation gives the next value of its state.
+
+    It is built like a `Model` and has the same methods, apart from `euler`.
+    """
+
+    discrete = True
+
+
+class Model(_Analysed, FlowMethods):
+    """A system of autonomous ordinary differential equations.
+
+    Parameters
+    ----------
+    equations
+        The rate of change of each state, as text or SymPy. Any other name is a parameter.
+    parameters
+        Names to take as parameters although they look like products, such as ``dS``.
+    real, nonnegative
+        States are non-negative and parameters positive, unless they are named here.
+    labels
+        What to call each state in legends.
+    colors
+        For each state "blue", "red", "green", "purple", "orange", "sky" or "grey". By default
+        the states take them in this order.
+
+    Attributes
+    ----------
+    states, parameters
+        Tuples of SymPy symbols.
+    equations
+        The SymPy formula for each state, by name.
+    """
+
+    def euler(self, step: str = "h") -> Map:
+        """The map that Euler's method makes of this model, with a new parameter named `step`."""
+        if key(step) in self._symbols:
+            raise ModelError(f"'{step}' is already a name in this model. Call the step otherwise.")
+        h = sp.Symbol(spell(step), positive=True)
+        equations = {x.name: x + h * self.equations[x.name] for x in self.states}
+        real = [x for x in self.states if not x.is_nonnegative]
+        return self._derive(Map, equations, real, labels=self.labels, colors=self.colors)

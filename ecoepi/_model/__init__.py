@@ -1,0 +1,1 @@
+"""The model layer: names, formulas and values, read into exact SymPy."""

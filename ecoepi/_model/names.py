@@ -1,0 +1,61 @@
+"""Names as people spell them: β is beta, and K₁, K_1 and K1 are one symbol."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import TypeVar
+
+from .._errors import ModelError
+
+T = TypeVar("T")
+
+_SMALL = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho "
+    "sigma tau upsilon phi chi psi omega"
+)
+GREEK = dict(zip("αβγδεζηθικλμνξοπρστυφχψω", _SMALL.split(), strict=True))
+GREEK |= {letter.upper(): name.capitalize() for letter, name in GREEK.items()}
+
+
+def plain(text: str) -> str:
+    """Rewrite sub- and superscripts with _ and ^, and look-alike characters as the usual ones."""
+    text = re.sub("_?([₀-₉ₐ-ₜᵢ-ᵥ]+)", r"_\1 ", text)
+    text = re.sub("[⁺⁻]?[⁰¹²³⁴-⁹ⁿ]+", r"^(\g<0>)", text)
+    text = re.sub("[¼-¾⅐-⅞]", r"(\g<0>)", text)
+    text = re.sub("[\u200b-\u200d\u2060\ufeff]", "", unicodedata.normalize("NFKC", text))
+    return text.translate(str.maketrans("−–—‐·×⋅∙∗•÷⁄∕[]{}", "----******///()()"))
+
+
+def spell(name: object) -> str:
+    """The ASCII name of a symbol: ``β₁`` gives ``beta_1``."""
+    text = "".join(GREEK.get(c, c) for c in plain(str(name)).strip().lstrip("\\"))
+    text = re.sub(r"_\((\w+)\)", r"_\1", text)
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", text):
+        raise ModelError(f"{name!r} is not a name. Use a letter, then letters, digits or _.")
+    return text
+
+
+@lru_cache(maxsize=4096)
+def key(name: object) -> str:
+    """What all spellings of one name have in common."""
+    return re.sub(r"(?<=[A-Za-z])_(?=\d)", "", spell(name))
+
+
+def find(name: object, known: Iterable[str], what: str) -> str:
+    """The known name that `name` spells, or a ModelError that offers the nearest one."""
+    names = {key(k): k for k in known}
+    if key(name) in names:
+        return names[key(name)]
+    folded = {k.lower(): v for k, v in names.items()}
+    near = difflib.get_close_matches(key(name).lower(), folded, n=1, cutoff=0.4)
+    hint = f" Did you mean '{folded[near[0]]}'?" if near else ""
+    raise ModelError(f"Unknown {what} '{name}'.{hint} Known: {', '.join(names.values())}.")
+
+
+class ByName(dict[str, T]):
+    """A dict that answers to every spelling of its keys, and to their SymPy symbols."""
+
+    def __missing__(self, name: object) -> T:
+        return self[find(name, self, "state")]

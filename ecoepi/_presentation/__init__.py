@@ -1,0 +1,1 @@
+"""The presentation layer: words, cards, figures and the explorer. It decides nothing."""

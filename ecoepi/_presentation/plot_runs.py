@@ -1,0 +1,177 @@
+"""Time series and phase portraits."""
+
+from collections.abc import Iterable, Sequence
+from itertools import cycle
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import sympy as sp
+
+from .._errors import ModelError
+from .._exact.roots import NumericEquilibrium
+from .._markup import tex
+from .._model.system import System
+from .._numerical.simulation import Run
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+INK, DASHES = "#333333", ("-", "--", ":", "-.")
+
+
+def _style(ax: Any) -> Any:
+    ax.tick_params(labelsize=8.5)
+    if ax.name == "3d":
+        ax.set_box_aspect(None, zoom=0.95)
+        ax.locator_params(nbins=4)
+        ax.tick_params(pad=0)
+    else:
+        ax.spines[["top", "right"]].set_visible(False)
+        ax.grid(alpha=0.25, linewidth=0.6)
+    return ax
+
+
+def panels(*kinds: str, columns: int = 2, height: float = 3.2) -> tuple["Figure", list[Any]]:
+    """A figure as wide as a page, with a lettered "2d" or "3d" panel for each of `kinds`.
+
+    It is not shown by itself: pass it to `Paper.figure`, or end a notebook cell with it.
+    """
+    from matplotlib.figure import Figure
+
+    kinds = kinds or ("2d",)
+    if not set(kinds) <= {"2d", "3d"}:
+        raise ModelError(f'Each panel is "2d" or "3d", not {kinds}.')
+    columns = min(columns, len(kinds))
+    rows = -(-len(kinds) // columns)
+    figure = Figure(figsize=(8, height * rows), layout="constrained")
+    for i, kind in enumerate(kinds):
+        ax = _style(
+            figure.add_subplot(rows, columns, i + 1, projection="3d" if kind == "3d" else None)
+        )
+        if len(kinds) > 1:
+            ax.set_title(f"({chr(97 + i)})", loc="left", fontsize=10)
+    return figure, figure.axes
+
+
+def one_legend(figure: "Figure", columns: int = 3) -> None:
+    """Replace the legends of all panels by one below the figure."""
+    entries: dict[str, Any] = {}
+    for legend in filter(None, (ax.get_legend() for ax in figure.axes)):
+        pairs = zip(legend.texts, legend.legend_handles, strict=True)
+        entries |= {text.get_text(): handle for text, handle in pairs if handle}
+        legend.remove()
+    figure.legend(
+        entries.values(),
+        entries,
+        loc="outside lower center",
+        ncols=columns,
+        fontsize=9,
+        frameon=False,
+    )
+
+
+def axes_or_new(ax: "Axes | None", kind: str = "2d") -> Any:
+    """`ax`, or new axes that pyplot will show."""
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot
+
+    figure = pyplot.figure(figsize=(7, 4), layout="constrained")
+    return _style(figure.add_subplot(projection="3d" if kind == "3d" else None))
+
+
+def label(model: System, symbol: sp.Symbol) -> str:
+    words = model.labels.get(symbol.name, "").replace("$", r"\$")
+    return f"{words} {tex(symbol)}".strip()
+
+
+def _chosen(runs: Run | Sequence[Run], states: Any) -> tuple[list[Run], tuple[sp.Symbol, ...]]:
+    runs = [runs] if isinstance(runs, Run) else list(runs)
+    if not runs:
+        raise ModelError("Give at least one run to draw.")
+    return runs, runs[0].model.states if states is None else runs[0].model.symbols(states)
+
+
+def time_series(
+    runs: Run | Sequence[Run], states: Any = None, *, ax: "Axes | None" = None
+) -> "Axes":
+    """Each state (or only `states`) against time, in its own colour. Runs differ in dashes."""
+    (runs, shown), axes = _chosen(runs, states), axes_or_new(ax)
+    model = runs[0].model
+    for run, dashes in zip(runs, cycle(DASHES)):
+        for x in shown:
+            drawn = axes.plot(run.t, run[x].T, dashes, color=model.colors[x.name], linewidth=1.4)
+            if run is runs[0]:
+                drawn[0].set_label(label(model, x))
+    axes.set(
+        xlabel="step $n$" if model.discrete else "time $t$", xlim=(0, max(r.t[-1] for r in runs))
+    )
+    if len(shown) == 1:
+        axes.set_ylabel(label(model, shown[0]))
+    else:
+        axes.set_ylabel("population" if all(x.is_nonnegative for x in shown) else "value")
+        axes.legend(fontsize=8.5, framealpha=0.85, edgecolor="none")
+    return axes
+
+
+def phase_portrait(
+    runs: Run | Sequence[Run],
+    equilibria: Iterable[NumericEquilibrium] = (),
+    states: Any = None,
+    *,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Paths through two or three `states` (by default the first ones), each from a small square.
+
+    Stable `equilibria` are filled, unstable ones hollow and non-hyperbolic ones half filled.
+    """
+    runs, shown = _chosen(runs, states)
+    if states is None:
+        shown = shown[: 3 if ax is None or ax.name == "3d" else 2]
+    axes, model = axes_or_new(ax, f"{len(shown)}d"), runs[0].model
+    if len(shown) != (3 if axes.name == "3d" else 2):
+        raise ModelError("A phase portrait shows two states on flat axes, or three on 3d axes.")
+    for run, dashes in zip(runs, cycle(DASHES)):
+        for path in np.stack([np.atleast_2d(run[x]) for x in shown], axis=1):
+            axes.plot(*path, dashes, color="#5b4b8a", linewidth=0.9)
+            axes.plot(*path[:, :1], "s", color="#5b4b8a", markersize=3.5)
+    for equilibrium in equilibria:
+        point = [equilibrium.point[x] for x in shown]
+        face = "white" if equilibrium.stable is False else INK
+        half = "left" if equilibrium.stable is None else "full"
+        axes.plot(
+            *zip(point),
+            "o",
+            color=INK,
+            markerfacecolor=face,
+            markerfacecoloralt="white",
+            fillstyle=half,
+            markersize=7,
+            zorder=5,
+            clip_on=False,
+            in_layout=False,
+        )
+        if equilibrium.name != "E":
+            axes.text(
+                *point,
+                f"  ${equilibrium.name}$",
+                va="bottom",
+                fontsize=10,
+                zorder=6,
+                in_layout=False,
+            )
+    for axis, x in zip("xyz", shown, strict=False):
+        axes.set(**{f"{axis}label": tex(x) if len(shown) == 3 else label(model, x)})
+    return axes
+
+
+def trajectories(
+    runs: Run | Sequence[Run], equilibria: Iterable[NumericEquilibrium] = (), states: Any = None
+) -> "Figure":
+    """A time series beside a phase portrait in two or three `states`."""
+    shown = _chosen(runs, states)[1][:3]
+    figure, (left, right) = panels("2d", f"{max(len(shown), 2)}d", height=3.5)
+    time_series(runs, ax=left)
+    phase_portrait(runs, equilibria, shown, ax=right)
+    return figure

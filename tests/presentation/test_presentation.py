@@ -1,0 +1,143 @@
+"""Records, cards, plots and the Python side of the explorer."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import sympy as sp
+
+from ecoepi import Map, Model, ModelError, Paper, check, plot
+from ecoepi._presentation.highlight import highlight
+
+a, b, c, d = sp.symbols("a b c d", positive=True)
+TRUE, FALSE = check.formula(a, a), check.formula(a + b, a - b)
+FINDING = {"expect": "refuted", "severity": "formula", "effect": "Little."}
+TAGS = "<b>bold</b></script>"
+
+
+@pytest.fixture
+def shown(monkeypatch):
+    outputs = []
+    monkeypatch.setattr("IPython.display.display", outputs.append)
+    return outputs
+
+
+@pytest.mark.parametrize(
+    ("result", "options", "message"),
+    [
+        (FALSE, {}, "expected to hold"),
+        (TRUE, FINDING, "expected to be refuted"),
+        (check.undecided("x", "tried"), {}, "expected to hold"),
+        (FALSE, FINDING | {"severity": None}, "severity"),
+        (FALSE, FINDING | {"effect": None}, "what the mistake changes"),
+        (FALSE, FINDING | {"correction": FALSE}, "correction does not hold"),
+        (FALSE, FINDING | {"root": "eq0"}, "root"),
+        (check.implies(a > 1, a > 2), FINDING, "needs a correction"),
+        (TRUE, {"severity": "formula"}, "only a refuted claim"),
+        (True, {}, "ecoepi.check"),
+    ],
+)
+def test_a_record_must_match_its_verdict(result, options, message):
+    paper = Paper("toy")
+    with pytest.raises(ModelError, match=message):
+        paper.record("eq1", "equation 1", "A sum.", result, **options)
+    assert not paper.claims
+
+
+def test_a_card_has_an_anchor_and_shows_markup_as_text(shown):
+    paper = Paper("toy")
+    paper.record("eq1", "equation 1", TAGS, FALSE, **FINDING)
+    paper.record("eq2", f"section {TAGS}", TAGS, TRUE)
+    with pytest.raises(ModelError, match="show"):
+        paper.tally()
+    paper.show()
+    paper.tally()
+    html = shown[0].data["text/html"]
+    assert 'id="toy-eq1"' in html and 'id="toy-eq2"' in html
+    assert all(row in html for row in ("Printed", "Correct", "Evidence", "What it changes"))
+    assert "</script>" not in html and "&lt;b&gt;bold" in html
+    assert repr(shown[1]) == "2 claims checked: 1 proved, 1 refuted (formula: 1)."
+
+
+@pytest.mark.parametrize(
+    ("printed", "correct", "boxes"),
+    [
+        (a * b + c, a * d + c, ["b", "d"]),
+        (a + c, a * b + c, [None, "b"]),
+        (a / (b + c), a / (b - c), ["{}+c", "- c"]),
+        (sp.sqrt(a + b * c), sp.sqrt(a + b * d), ["c", "d"]),
+        (a * (b + c), a * d, [r"\left(b + c\right)", "d"]),
+        (a * b, -a * c, ["b", r"\left(- c\right)"]),
+        (a, b, [None, None]),
+    ],
+)
+def test_only_the_differing_term_is_boxed(printed, correct, boxes):
+    for text, box in zip(highlight(printed, correct), boxes, strict=True):
+        assert text.count("boxed") == bool(box) and (not box or rf"\boxed{{{box}}}" in text)
+
+
+def test_plots_show_the_run_and_the_stability(eco, values):
+    run = eco.simulate(values, {"S": 1, "I": 1, "Y": 1}, 50)
+    series, phase = plot.trajectories(run, eco.equilibria(values)[::2], ["S", "Y"]).axes
+    assert np.array_equal(series.lines[2].get_ydata(), run["Y"]) and series.get_xlabel()
+    assert [m.get_markerfacecolor() == "white" for m in phase.lines[-2:]] == [True, False]
+
+
+def test_the_band_of_a_bifurcation_diagram_has_the_cycles_extent():
+    circle = "(p - 1 - x^2 - y^2)"
+    model = Model({"x": f"{circle}*x - y", "y": f"{circle}*y + x"}, real="x y")
+    ax = plot.panels()[1][0]
+    model.bifurcations({}, "p", (0, 2)).plot("x", start={"x": 0.5, "y": 0}, until=300, ax=ax)
+    p, x = ax.collections[0].get_paths()[0].vertices.T
+    assert p.min() > 0.98 and np.allclose(np.abs(x), np.sqrt(np.abs(p - 1)), atol=0.05)
+
+
+def test_an_orbit_diagram_shows_period_two_and_blow_up():
+    ax = plot.panels()[1][0]
+    plot.orbit_diagram(Map({"x": "r*x(1 - x)"}), {}, "r", (3.1, 4.2), {"x": 0.3}, "x", ax=ax)
+    r, x = ax.lines[0].get_data()
+    assert len(set(x[r == r[0]].round(8))) == 2 and r.max() <= 4
+
+
+def test_the_explorers_settings_are_checked_and_its_labels_are_text():
+    model = Model({"in": "lambda - in"}, labels={"in": TAGS})
+    explorer = model.explore({"λ": "0,5"}, {"in": 1}, presets={TAGS: {"lambda": 2}})
+    assert explorer.values == {"lambda": 0.5}
+    explorer.values = {"λ": 3}
+    assert explorer.simulate().final["in"] == pytest.approx(3)
+    with pytest.raises(ModelError, match="negative"):
+        explorer.values = {"λ": -1}
+    assert explorer._repr_html_().count("&lt;/script&gt;") == 1
+
+
+def test_analysis_loads_no_plotting_or_widgets():
+    code = (
+        "import sys, ecoepi; m = ecoepi.Model({'x': 'r*x(1 - x) - 1'});"
+        "m.equilibria(); m.simulate({'r': 5}, {'x': 1}, 1); m.bifurcations({}, 'r', (1, 5));"
+        "print(sorted({'matplotlib', 'anywidget', 'IPython'} & set(sys.modules)))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+
+
+def test_one_legend_and_tables(eco, values):
+    figure, axes = plot.panels("2d", "2d")
+    run = eco.simulate(values, {"S": 1, "I": 1, "Y": 1}, 1)
+    plot.time_series(run, "S I", ax=axes[0])
+    plot.time_series(run, "I Y", ax=axes[1])
+    plot.one_legend(figure)
+    assert [t.get_text() for t in figure.legends[0].texts] == ["$S$", "$I$", "$Y$"]
+    table = plot.table([TAGS], [[plot.numbers([-1 / 3, 1 - 2j], 2)]])
+    assert repr(table) == f"{TAGS}\n−0.33, 1 − 2i" and "<b>" not in table.data["text/html"]
+
+
+@pytest.mark.parametrize(
+    ("typed", "tex"),
+    [
+        ("-x*k + 2*x*b/3", r"\frac{2 b x}{3} - k x"),
+        ("-k*(x - 1)*x + x^2/(x + b)", r"\frac{x^{2}}{b + x} - k x \left(x - 1\right)"),
+        ("x*exp(-k*x) - (b - 1)", r"1 + x e^{- k x} - b"),
+    ],
+)
+def test_equations_are_shown_as_a_modeller_writes_them(typed, tex):
+    assert f"&= {tex}\\end" in Model({"x": typed})._repr_latex_()
