@@ -9,7 +9,7 @@ import sympy as sp
 
 from . import _markup
 from ._claims.comparisons import eigenvalues, formula, number
-from ._claims.records import Check
+from ._claims.outcome import Check
 from ._claims.statements import equivalent, implies, possible, theorem
 from ._errors import ModelError
 from ._exact.roots import NumericEquilibrium

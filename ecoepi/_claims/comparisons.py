@@ -15,7 +15,7 @@ from .._exact.algebra import determinant, tidy, vanishes
 from .._model.names import key, plain
 from .._model.system import read_formula
 from .._presentation.highlight import highlight
-from .records import Check
+from .outcome import Check
 from .statements import Where, conditions, decide, written_out
 
 
@@ -60,6 +60,7 @@ def formula(
     correct: Any = None,
     given: Any = (),
     where: Where = None,
+    about: object = None,
 ) -> Check:
     """Check a formula, or a matrix, tuple or dict of them entry by entry.
 
@@ -141,7 +142,12 @@ def formula(
 
 
 def eigenvalues(
-    printed: Sequence[Any], matrix: sp.Matrix, *, correct: Any = None, where: Where = None
+    printed: Sequence[Any],
+    matrix: sp.Matrix,
+    *,
+    correct: Any = None,
+    where: Where = None,
+    about: object = None,
 ) -> Check:
     """Check that `printed` lists the eigenvalues of `matrix`, in any order.
 

@@ -1,59 +1,48 @@
-"""The outcome of a check, and the record that ties it to a place in a paper."""
+"""The record that ties a check to a place in a paper. It is plain data, ready for JSON."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Any
 
 from .._errors import ModelError
-from .._model.system import Exact
 
 VERDICTS = ("proved", "reproduced", "refuted", "undecided", "unreadable")
 SEVERITIES = ("conclusion", "formula", "misprint")  # gravest first
+#: The texts of a record that a correction sheet shows, and that therefore have a translation.
+TEXTS = ("summary", "printed", "reading", "correct", "evidence", "effect")
 _LOCATION = r"abstract|(equation|theorem|lemma|definition|figure|table|section) \S.*"
-
-
-@dataclass(frozen=True, repr=False)
-class Check:
-    """What a check found. It is true in an ``if`` or ``assert`` when the statement holds.
-
-    Attributes
-    ----------
-    verdict
-        "proved", "reproduced", "refuted", "undecided" or "unreadable".
-    printed, evidence
-        The statement that was checked, and why it has this verdict. Text, with ``$...$`` maths.
-    correct
-        The right version of a refuted statement, where the check itself supplies one.
-    witness
-        The exact values of a counterexample, or of an example.
-    """
-
-    verdict: str
-    printed: str
-    evidence: str
-    correct: str | None = None
-    witness: Exact | None = None
-    _marked: tuple[str, str] | None = field(default=None, compare=False)
-
-    def __bool__(self) -> bool:
-        return self.verdict in ("proved", "reproduced")
-
-    def __repr__(self) -> str:
-        correct = f"\n  correct: {self.correct}" if self.correct else ""
-        return f"{self.verdict}: {self.printed}{correct}\n  evidence: {self.evidence}"
-
-    def _repr_html_(self) -> str:
-        from .._presentation.cards import check_card
-
-        return check_card(self)
 
 
 @dataclass(frozen=True)
 class Claim:
-    """The record of one checkable thing that a paper prints."""
+    """One checkable thing that a paper prints or, without a `location`, a finding of our own.
+
+    Texts mark their maths with ``$...$``. In `correct`, `checked` and `evidence`, a second line
+    is the title of a fold over the lines after it.
+
+    Attributes
+    ----------
+    marked
+        `printed` and `correct` with a box around the part in which they differ.
+    checked
+        The statement that was decided, where `printed` does not show all of it.
+    basis
+        "computed"; "argument" if a step in prose joins the computed ones; or "observed" if the
+        verdict rests on a truth value that the notebook worked out itself.
+    replaces
+        Other ids that lead to this record.
+    indonesian
+        The TEXTS in Indonesian. One that is missing holds no English word.
+    setting
+        Values of parameters, starts and "until" at which an explorer shows the finding.
+    certificate
+        The exact statements behind the verdict, for `tools/verify.py`.
+    """
 
     id: str
     paper: str
-    location: str
+    location: str | None
     summary: str
     verdict: str
     severity: str | None
@@ -63,14 +52,27 @@ class Claim:
     effect: str | None = None
     root: str | None = None
     marked: tuple[str, str] | None = None
+    reading: str | None = None
+    copy_doubt: bool = False
+    checked: str | None = None
+    basis: str = "computed"
+    replaces: tuple[str, ...] = ()
+    indonesian: dict[str, str] = field(default_factory=dict)
+    setting: dict[str, float] | None = None
+    certificate: dict[str, Any] | None = None
 
     def __post_init__(self) -> None:
-        if not re.fullmatch(r"[a-z0-9]+(-[a-z0-9]+)+", self.id):
-            raise ModelError(f"The id '{self.id}' may hold only small letters, digits and hyphens.")
-        if not re.fullmatch(_LOCATION, self.location):
+        for id in (self.id, *self.replaces):
+            if not re.fullmatch(r"[a-z0-9]+(-[a-z0-9]+)+", id):
+                raise ModelError(f"The id '{id}' may hold only small letters, digits and hyphens.")
+        if self.location is not None and not re.fullmatch(_LOCATION, self.location):
             raise ModelError(
                 f"{self.id}: the location '{self.location}' must be 'abstract', or equation, "
                 "theorem, lemma, definition, figure, table or section, then its number or heading."
+            )
+        if unknown := [name for name in self.indonesian if name not in TEXTS]:
+            raise ModelError(
+                f"{self.id}: indonesian= has '{unknown[0]}', which is none of {', '.join(TEXTS)}."
             )
         if self.verdict != "refuted":
             if self.severity or self.correct or self.root:
@@ -83,3 +85,18 @@ class Claim:
             raise ModelError(f"{self.id}: a refuted claim needs a correction=, itself a check.")
         elif not self.effect:
             raise ModelError(f"{self.id}: say what the mistake changes, with effect=.")
+
+    @property
+    def is_addition(self) -> bool:
+        """Whether this is our finding, and no claim of the paper."""
+        return self.location is None
+
+    @property
+    def is_erratum(self) -> bool:
+        """Whether this is a slip of its own, which we cannot put down to our copy."""
+        return self.verdict == "refuted" and self.root is None and not self.copy_doubt
+
+
+def printed_claims(records: Iterable[Claim]) -> list[Claim]:
+    """The records without our additions."""
+    return [record for record in records if not record.is_addition]

@@ -15,7 +15,7 @@ from .._exact.roots import describe
 from .._exact.solver import GaveUp, normal_form
 from .._exact.stability import classify
 from .._model.system import Exact
-from .records import Check
+from .outcome import Check
 
 Where = Mapping[sp.Symbol, Any] | None
 
@@ -106,7 +106,9 @@ def _both_ways(forward: Check, backward: Check) -> Check:
     )
 
 
-def implies(hypotheses: Any, conclusion: Any, *, where: Where = None) -> Check:
+def implies(
+    hypotheses: Any, conclusion: Any, *, where: Where = None, about: object = None
+) -> Check:
     """Check that `hypotheses` imply `conclusion` for all values that the symbols may take.
 
     Parameters
@@ -122,7 +124,9 @@ def implies(hypotheses: Any, conclusion: Any, *, where: Where = None) -> Check:
     return decide(printed, before, result)
 
 
-def equivalent(one: Any, other: Any, *, given: Any = (), where: Where = None) -> Check:
+def equivalent(
+    one: Any, other: Any, *, given: Any = (), where: Where = None, about: object = None
+) -> Check:
     """Check that `one` holds if and only if `other` does, under the conditions `given`."""
     left, right, base = conditions(one), conditions(other), conditions(given)
     printed = _sentence(base, f"{words(left)} if and only if {words(right)}")
@@ -130,7 +134,7 @@ def equivalent(one: Any, other: Any, *, given: Any = (), where: Where = None) ->
     return _both_ways(decide(printed, [*base, a], b), decide(printed, [*base, b], a))
 
 
-def possible(condition: Any, *, where: Where = None) -> Check:
+def possible(condition: Any, *, where: Where = None, about: object = None) -> Check:
     """Check that `condition` holds for some values, and give an exact example."""
     parts = conditions(condition)
     printed = f"There are values at which {words(parts)}."

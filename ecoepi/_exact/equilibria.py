@@ -1,6 +1,6 @@
 """Equilibria as formulas, found face by face: one choice of vanishing populations at a time."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -13,7 +13,7 @@ import sympy as sp
 from .. import _markup
 from .._errors import ModelError, time_limit
 from .._model.names import ByName, find
-from .._model.system import Exact, System, Values, per_capita, read_values
+from .._model.system import Exact, System, Values, listed, per_capita, read_values
 from . import stability
 from .algebra import TooLarge, denominators, positive, radicands, tidy, vanishes
 from .elimination import Branch, eliminate
@@ -200,6 +200,19 @@ class Equilibria(list[E]):
             raise ModelError(f"There are {len(found)} equilibria with just {names}, not one.")
         return replace(found[0], name=name)
 
+    def named(self, names: Mapping[str, str]) -> "Equilibria[E]":
+        """The same list with names in its table, by the states present: ``{"S I": "E_2"}``."""
+        known = list(self[0].point) if self else []
+        wanted = {
+            frozenset(find(x, known, "state") for x in listed(present)): name
+            for present, name in names.items()
+        }
+        result = replace(self)
+        for e in self:
+            present = frozenset(x for x, v in e.point.items() if v != 0)
+            result.append(replace(e, name=wanted.get(present, e.name)))
+        return result
+
     def __repr__(self) -> str:
         return "\n".join(filter(None, [*map(repr, self), self.note])) or "No equilibria."
 
@@ -208,7 +221,10 @@ class Equilibria(list[E]):
 
     def _repr_html_(self) -> str:
         note = self.note or ("" if self else "No equilibria.")
-        return _markup.html_table(self._head, [e._row() for e in self], note)
+        if all(e.name == "E" for e in self):
+            return _markup.html_table(self._head, [e._row() for e in self], note)
+        rows = [["" if e.name == "E" else f"${e.name}$", *e._row()] for e in self]
+        return _markup.html_table(["", *self._head], rows, note)
 
 
 def from_branch(system: System, face: Face, branch: Branch) -> Equilibrium:

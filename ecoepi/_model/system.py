@@ -78,6 +78,8 @@ class System:
         for name, color in (colors or {}).items():
             shade = color if color in shades else PALETTE[find(color, PALETTE, "colour")]
             self.colors[find(name, names, "state")] = shade
+        self.given: tuple[sp.Basic, ...] = ()
+        self.where: Exact = {}
         self._compiled: dict[Any, Any] = {}
 
     def _symbol(self, name: str) -> sp.Symbol:

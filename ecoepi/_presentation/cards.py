@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from html import escape
 from importlib.resources import files
 
-from .._claims.records import SEVERITIES, VERDICTS, Check, Claim
+from .._claims.outcome import Check
+from .._claims.records import SEVERITIES, VERDICTS, Claim, printed_claims
 from .._markup import to_html
 
 STYLE = f"<style>{files(__package__).joinpath('cards.css').read_text(encoding='utf-8')}</style>\n"
@@ -27,7 +28,8 @@ def _rows(printed: str, correct: str | None, evidence: str, effect: str | None, 
 
 
 def _place(claim: Claim) -> str:
-    return escape(claim.location[0].upper() + claim.location[1:])
+    place = claim.location or "our addition"
+    return escape(place[0].upper() + place[1:])
 
 
 def check_card(check: Check) -> str:
@@ -46,7 +48,7 @@ def _body(claim: Claim, root: Claim | None, page: str) -> tuple[str, str, str]:
     summary = to_html(claim.summary)
     if root:
         summary += f' <a href="{page}#{root.id}">Root cause</a>'
-        summary += f", in {escape(root.location)}: {to_html(root.summary)}" if page else "."
+        summary += f", in {_place(root).lower()}: {to_html(root.summary)}" if page else "."
     rows = _rows(printed, correct, claim.evidence, claim.effect, "Printed")
     return f'<span class="claim-badge">{badge}</span>', summary, rows
 
@@ -85,6 +87,7 @@ def report(claims: Sequence[Claim], known: Mapping[str, Claim]) -> str:
 
 def tally(claims: Sequence[Claim]) -> str:
     """The count of verdicts, as a sentence."""
+    claims = printed_claims(claims)
     verdicts, severities = [c.verdict for c in claims], [c.severity for c in claims]
     kinds = ", ".join(f"{s}: {severities.count(s)}" for s in SEVERITIES if s in severities)
     counts = [

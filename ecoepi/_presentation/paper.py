@@ -1,24 +1,26 @@
 """A paper under examination: its claim records and its regenerated figures."""
 
-import base64
-import io
 import re
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-from .._claims.records import VERDICTS, Check, Claim
+from .._claims.outcome import Check
+from .._claims.records import VERDICTS, Claim
 from .._errors import ModelError
-from .._markup import Output, to_html
-from . import cards
+from .._markup import Output
+from . import cards, figures, files
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def _display(text: str, data: dict[str, str], **metadata: Any) -> None:
+def _display(*outputs: Output) -> None:
     from IPython.display import display
 
-    display(Output(text, data, metadata))
+    display(*outputs)
 
 
 class Paper:
@@ -45,7 +47,7 @@ class Paper:
     def record(
         self,
         id: str,
-        location: str,
+        location: str | None,
         summary: str,
         check: Check,
         *,
@@ -54,6 +56,11 @@ class Paper:
         effect: str | None = None,
         correction: Check | None = None,
         root: str | None = None,
+        reading: str | None = None,
+        copy_doubt: bool = False,
+        replaces: Iterable[str] = (),
+        indonesian: Mapping[str, str] | None = None,
+        explore: Mapping[str, float] | None = None,
     ) -> None:
         """Record a claim, or raise `ModelError` if its verdict is not the one you wrote for.
 
@@ -92,6 +99,10 @@ class Paper:
                 raise ModelError(f"{id}: the correction does not hold. It is {correction!r}")
             correct, marked = correction.printed, None
             evidence += f"\nThe correction is {correction.verdict}.\n{correction.evidence}"
+        if root:
+            slip = self.claims[self.claims[root].root or root]
+            root, severity = slip.id, severity or slip.severity
+            copy_doubt = copy_doubt or slip.copy_doubt
         self.claims[id] = self._unshown[id] = Claim(
             id,
             self.name,
@@ -105,7 +116,24 @@ class Paper:
             effect,
             root,
             marked,
+            reading,
+            copy_doubt,
+            replaces=tuple(f"{self.name}-{other}" for other in replaces),
+            indonesian=dict(indonesian or {}),
+            setting={name: float(value) for name, value in explore.items()} if explore else None,
         )
+
+    def addition(
+        self,
+        id: str,
+        summary: str,
+        check: Check,
+        *,
+        replaces: Iterable[str] = (),
+        explore: Mapping[str, float] | None = None,
+    ) -> None:
+        """Record a finding of your own, which must hold. It is not counted as a claim."""
+        self.record(id, None, summary, check, replaces=replaces, explore=explore)
 
     def show(self) -> None:
         """Show the claims recorded since the last call.
@@ -114,26 +142,17 @@ class Paper:
         """
         claims, self._unshown = list(self._unshown.values()), {}
         html = cards.report(claims, self.claims)
-        text = "\n".join(f"{c.verdict:<11}{c.location}: {c.summary}" for c in claims)
-        _display(text, {"text/html": html})
+        text = "\n".join(
+            f"{c.verdict:<11}{c.location or 'our addition'}: {c.summary}" for c in claims
+        )
+        _display(Output(text, {"text/html": html}))
 
     def figure(self, number: str, figure: "Figure", *, caption: str, alt: str) -> None:
         """Show a Matplotlib figure with a caption, a description for screen readers and an anchor.
 
         `number` is the paper's ("5", "3.1"), or a word ("regimes") for a figure of your own.
         """
-        if not re.fullmatch("[a-z0-9.-]+", number) or not caption or not alt:
-            raise ModelError(
-                'A figure needs a number such as "3.1" or a word, a caption and an alt.'
-            )
-        image = io.BytesIO()
-        figure.savefig(image, format="png", dpi=130, facecolor="white", metadata={"Software": None})
-        png = base64.b64encode(image.getvalue()).decode()
-        _display(alt, {"image/png": png}, **{"image/png": {"alt": alt}})
-        lead = f"<b>Figure {number}.</b> " if number[0].isdigit() else ""
-        anchor = f"{self.name}-figure-{number.replace('.', '-')}"
-        html = f'<p class="figure-caption" id="{anchor}">{lead}{to_html(caption)}</p>'
-        _display(caption, {"text/html": html})
+        _display(*figures.outputs(self.name, number, figure, caption, alt))
 
     def tally(self) -> None:
         """Show the count of verdicts. The output carries all the records, for a book to collect."""
@@ -141,4 +160,8 @@ class Paper:
             raise ModelError(f"Call show() first: {', '.join(self._unshown)} would have no anchor.")
         text = cards.tally(list(self.claims.values()))
         records = [asdict(claim) for claim in self.claims.values()]
-        _display(text, {"text/html": f"<p>{text}</p>"}, ecoepi={"claims": records})
+        _display(Output(text, {"text/html": f"<p>{text}</p>"}, {"ecoepi": {"claims": records}}))
+
+    def save(self, folder: str | PathLike[str]) -> None:
+        """Write the records to claims.json in `folder`, and their certificates beside it."""
+        files.save(list(self.claims.values()), Path(folder))
