@@ -63,9 +63,21 @@ class _Analysed(ExactMethods):
     def _derive(
         self, kind: Any, equations: Values, real: Iterable[Any] = (), **options: Any
     ) -> Any:
-        """A model with new equations that keeps these parameters and their signs."""
+        """A model with new equations that keeps these parameters and their signs.
+
+        It keeps the assumptions too, and by default the definitions that hold no state.
+        """
+        taken = {key(name) for name in equations}
+        constants = {
+            name: formula
+            for name, formula in self.where.items()
+            if not formula.has(*self.states) and key(name) not in taken
+        }
+        given = options.pop("given", ())
         return kind(
             equations,
+            where=constants | dict(options.pop("where", {})),
+            given=[*self.given, *(given if isinstance(given, list | tuple) else [given])],
             parameters=self.parameters,
             real=[*real, *(p for p in self.parameters if not p.is_nonnegative)],
             nonnegative=[p for p in self.parameters if p.is_nonnegative and not p.is_positive],
@@ -89,10 +101,17 @@ class Model(_Analysed, FlowMethods):
     ----------
     equations
         The rate of change of each state, as text or SymPy. Any other name is a parameter.
+    where
+        Definitions, such as ``{"N": "S + I + R"}``. One may use another. Formulas and conditions
+        about the model may use them too.
+    given
+        Standing assumptions about the parameters, such as ``["sigma < 1"]``. Checks assume them,
+        and values that break them are refused.
     parameters
         Names to take as parameters although they look like products, such as ``dS``.
     real, nonnegative
-        States are non-negative and parameters positive, unless they are named here.
+        States are non-negative and parameters positive, unless they are named here. A
+        parameter given as a SymPy symbol with ``real=True`` or ``nonnegative=True`` keeps that.
     labels
         What to call each state in legends.
     colors
@@ -104,7 +123,9 @@ class Model(_Analysed, FlowMethods):
     states, parameters
         Tuples of SymPy symbols.
     equations
-        The SymPy formula for each state, by name.
+        The SymPy formula for each state, by name, with definitions written out.
+    where, given
+        A dict from each defined symbol to its formula, and a tuple of conditions, both written out.
     """
 
     def euler(self, step: str = "h") -> Map:
@@ -114,4 +135,6 @@ class Model(_Analysed, FlowMethods):
         h = sp.Symbol(spell(step), positive=True)
         equations = {x.name: x + h * self.equations[x.name] for x in self.states}
         real = [x for x in self.states if not x.is_nonnegative]
-        return self._derive(Map, equations, real, labels=self.labels, colors=self.colors)
+        return self._derive(
+            Map, equations, real, where=self.where, labels=self.labels, colors=self.colors
+        )

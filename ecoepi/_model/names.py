@@ -37,6 +37,14 @@ def spell(name: object) -> str:
     return text
 
 
+def is_name(name: object) -> bool:
+    try:
+        spell(name)
+    except ModelError:
+        return False
+    return True
+
+
 @lru_cache(maxsize=4096)
 def key(name: object) -> str:
     """What all spellings of one name have in common."""

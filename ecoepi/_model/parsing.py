@@ -1,7 +1,8 @@
 """Read a formula as a mathematician would. No text is ever evaluated as Python."""
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import NoReturn
 
@@ -21,7 +22,7 @@ FUNCTIONS = {
 _GREEK = "".join(GREEK)
 _NAME = rf"(?:[{_GREEK}]\d*|\\?[A-Za-z][A-Za-z0-9]*)(?:_(?:\(\w+\)|[{_GREEK}]|[A-Za-z0-9]+))*"
 _NUMBER = r"(?:\d+,\d+|\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+(?![\d.]))?"
-_TOKEN = re.compile(rf"{_NUMBER}|{_NAME}|\*\*|\S")
+_TOKEN = re.compile(rf"{_NUMBER}|{_NAME}|\*\*|[<>=!~]=|<>|&&|\|\||\S")
 
 
 def tokens(text: str) -> list[str]:
@@ -78,6 +79,8 @@ class Parser:
     symbols, so that a bracket after one of them is a product.
     """
 
+    keywords: frozenset[str] = frozenset()
+
     def __init__(
         self, text: str, symbol: Callable[[str], sp.Expr], known: Collection[str] = ()
     ) -> None:
@@ -85,9 +88,14 @@ class Parser:
         self.rest, self.depth = tokens(text)[::-1], 0
 
     def read(self) -> sp.Expr:
-        result = self.sum()
+        return self.real(self.finish(self.sum()))
+
+    def finish(self, result: sp.Basic) -> sp.Basic:
         if self.rest:
             self.fail(f"'{self.next}' is not expected here")
+        return result
+
+    def real(self, result: sp.Expr) -> sp.Expr:
         if result.has(sp.zoo, sp.nan, sp.oo, -sp.oo, sp.I):
             self.fail("it divides by zero or is not real")
         return result
@@ -95,6 +103,31 @@ class Parser:
     @property
     def next(self) -> str:
         return self.rest[-1] if self.rest else ""
+
+    @property
+    def at_name(self) -> bool:
+        return _is_name(self.next) and self.next not in self.keywords
+
+    def bracket_ahead(self) -> Iterator[str]:
+        depth = 0
+        for ahead in reversed(self.rest):
+            depth += (ahead == "(") - (ahead == ")")
+            if depth == 0:
+                return
+            yield ahead
+
+    def close(self) -> None:
+        if self.next != ")":
+            self.fail(f"'{self.next}' is not expected here" if self.rest else "a ) is missing")
+        self.rest.pop()
+
+    @contextmanager
+    def nested(self) -> Iterator[None]:
+        self.depth += 1
+        if self.depth > MAX_NESTING:
+            self.fail(f"it is nested deeper than the limit of {MAX_NESTING}")
+        yield
+        self.depth -= 1
 
     def fail(self, why: str) -> NoReturn:
         shown = self.text if len(self.text) <= 80 else self.text[:77] + "..."
@@ -112,7 +145,7 @@ class Parser:
             if self.next in ("*", "/"):
                 divided = self.rest.pop() == "/"
                 factors += [1 / f if divided else f for f in self.signed()]
-            elif self.next in ("(", "√") or _is_name(self.next):
+            elif self.next in ("(", "√") or self.at_name:
                 if divided:
                     self.fail(f"is '{self.next}' above or below the /? Add brackets or a *")
                 factors += self.signed()
@@ -124,14 +157,11 @@ class Parser:
         signs = []
         while self.next in ("+", "-"):
             signs.append(sp.Integer(-1 if self.rest.pop() == "-" else 1))
-        self.depth += 1
-        if self.depth > MAX_NESTING:
-            self.fail(f"it is nested deeper than the limit of {MAX_NESTING}")
-        result = self.atom()
-        if self.next in ("^", "**"):
-            self.rest.pop()
-            result = self.power(result, sp.Mul(*self.signed()))
-        self.depth -= 1
+        with self.nested():
+            result = self.atom()
+            if self.next in ("^", "**"):
+                self.rest.pop()
+                result = self.power(result, sp.Mul(*self.signed()))
         return [*signs, result]
 
     def power(self, base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
@@ -151,9 +181,7 @@ class Parser:
         token = self.rest.pop()
         if token == "(":
             inside = self.sum()
-            if self.next != ")":
-                self.fail(f"'{self.next}' is not expected here" if self.rest else "a ) is missing")
-            self.rest.pop()
+            self.close()
             return inside
         if re.fullmatch(_NUMBER, token):
             return self.number(token)
@@ -161,10 +189,10 @@ class Parser:
             return self.call(FUNCTIONS.get(token, sp.sqrt), self.atom_after(token))
         if token in FUNCTIONS:  # cos x
             argument = sp.Mul(*self.signed())
-            if self.next == "(" or _is_name(self.next):
+            if self.next == "(" or self.at_name:
                 self.fail(f"put brackets around the argument of {token}")
             return self.call(FUNCTIONS[token], argument)
-        if not _is_name(token):
+        if not _is_name(token) or token in self.keywords:
             self.fail(f"'{token}' is not expected here")
         if self.rest[-3:] == [")", "t", "("] and key(token) in self.known:  # S(t) is S
             del self.rest[-3:]

@@ -1,18 +1,24 @@
 """The equations of a model, their symbols, and the values that people give them."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from decimal import Decimal
 from functools import cached_property
-from numbers import Real
 from typing import Any, ClassVar
 
 import numpy as np
 import sympy as sp
+from numpy.typing import ArrayLike
+from sympy.logic.boolalg import Boolean
 
 from .._errors import ModelError
 from .._markup import as_written
-from .names import ByName, find, key, spell
-from .parsing import Parser, bare_names, refuse_run_together
+from .conditions import is_condition, replaced, truth
+from .definitions import resolved, written_out
+from .formulas import matched
+from .formulas import read_condition as read_condition
+from .formulas import read_formula as read_formula
+from .formulas import read_number as read_number
+from .names import ByName, find, is_name, key, spell
+from .parsing import bare_names, refuse_run_together
 
 Values = Mapping[Any, Any]
 Exact = dict[sp.Symbol, sp.Expr]
@@ -30,6 +36,13 @@ def listed(names: str | Iterable[Any]) -> list[str]:
     ]
 
 
+def _own_signs(formulas: Iterable[Any]) -> dict[str, str]:
+    """The signs of SymPy symbols that were declared real or non-negative, and no more."""
+    symbols = [s for f in formulas if isinstance(f, sp.Expr) for s in f.atoms(sp.Symbol)]
+    signs = {key(s.name): "nonnegative" for s in symbols if s.is_nonnegative and not s.is_positive}
+    return signs | {key(s.name): "real" for s in symbols if s.is_real and not s.is_nonnegative}
+
+
 class System:
     """Equations with named states and parameters. Model and Map add the analysis."""
 
@@ -39,6 +52,8 @@ class System:
         self,
         equations: Values,
         *,
+        where: Values | None = None,
+        given: Any = (),
         parameters: Iterable[Any] = (),
         real: Iterable[Any] = (),
         nonnegative: Iterable[Any] = (),
@@ -47,44 +62,72 @@ class System:
     ) -> None:
         if not isinstance(equations, Mapping) or not equations:
             raise ModelError('Expected a dict from each state to its equation, like {"x": "r*x"}.')
-        names, declared = listed(equations), listed(parameters)
-        keys = [key(n) for n in names + declared]
-        if twice := sorted({k for k in keys if keys.count(k) > 1}):
-            raise ModelError(f"'{twice[0]}' is given twice as a state or parameter.")
+        where = {} if where is None else where
+        if not isinstance(where, Mapping):
+            raise ModelError('where= takes a dict of definitions, like {"N": "S + I"}.')
+        names, defined, declared = listed(equations), listed(where), listed(parameters)
         real, nonnegative = listed(real), listed(nonnegative)
-        self._signs = {key(n): "nonnegative" for n in names + nonnegative}
-        self._signs |= {key(n): "real" for n in real}
+        keys = [key(n) for n in names + defined + declared]
+        if twice := sorted({k for k in keys if keys.count(k) > 1}):
+            raise ModelError(f"'{twice[0]}' is given twice as a state, parameter or definition.")
+        formulas = [*equations.values(), *where.values()]
+        self._signs = _own_signs(formulas)
+        self._signs |= {key(n): "nonnegative" for n in names + nonnegative}
+        self._signs |= {key(n): "real" for n in real + defined}
         self._symbols: dict[str, sp.Symbol] = {}
         self.states = tuple(self._symbol(n) for n in names)
+        short = [self._symbol(n) for n in defined]
         for name in declared:
             self._symbol(name)
-        texts = [e for e in equations.values() if isinstance(e, str)]
-        known = set(keys).union(*map(bare_names, texts))
+        for state, own in zip(equations, self.states, strict=True):
+            if isinstance(state, sp.Symbol):
+                matched(state, own)
 
-        def symbol(name: str) -> sp.Symbol:
-            if key(name) not in keys:
-                refuse_run_together(name, names, known)
-            return self._symbol(name)
-
+        read = self._read_all(formulas)
+        self.where: Exact = resolved(dict(zip(short, read[len(names) :], strict=True)))
         self.equations: ByName[sp.Expr] = ByName(
-            (name, read_formula(e, symbol if isinstance(e, str) else self._symbol, known))
-            for name, e in zip(names, equations.values(), strict=True)
+            (name, written_out(f, self.where)) for name, f in zip(names, read, strict=False)
         )
-        self.parameters = tuple(sorted(set(self._symbols.values()) - set(self.states), key=str))
+        self.parameters = tuple(sorted({*self._symbols.values()} - {*self.states, *short}, key=str))
         self.symbols(real + nonnegative)  # a misspelt declaration must not pass unseen
+        conditions = given if isinstance(given, list | tuple) else [given]
+        self.given: tuple[sp.Basic, ...] = tuple(self._assumption(c) for c in conditions)
         self.labels = {find(n, names, "state"): str(v) for n, v in (labels or {}).items()}
         shades = list(PALETTE.values())
         self.colors = {n: shades[i % len(shades)] for i, n in enumerate(names)}
         for name, color in (colors or {}).items():
             shade = color if color in shades else PALETTE[find(color, PALETTE, "colour")]
             self.colors[find(name, names, "state")] = shade
-        self.given: tuple[sp.Basic, ...] = ()
-        self.where: Exact = {}
         self._compiled: dict[Any, Any] = {}
 
     def _symbol(self, name: str) -> sp.Symbol:
         sign = self._signs.get(key(name), "positive")
         return self._symbols.setdefault(key(name), sp.Symbol(name, **{sign: True}))
+
+    def _read_all(self, formulas: Sequence[Any]) -> list[sp.Expr]:
+        """Read the model's formulas, and make a parameter of each name that is new."""
+        declared, states = set(self._symbols), [x.name for x in self.states]
+        known = declared.union(*(bare_names(f) for f in formulas if isinstance(f, str)))
+
+        def typed(name: str) -> sp.Symbol:
+            if key(name) not in declared:
+                refuse_run_together(name, states, known)
+            return self._symbol(name)
+
+        return [
+            read_formula(f, typed if isinstance(f, str) else self._symbol, known) for f in formulas
+        ]
+
+    def _assumption(self, condition: Any) -> sp.Basic:
+        found = self.parse_condition(condition)
+        if states := [x for x in self.states if found.has(x)]:
+            raise ModelError(f"given= is for parameters, but {found} holds the state {states[0]}.")
+        if truth(found, {}) == sp.false:
+            raise ModelError(
+                f"The assumption {found} never holds. Parameters are positive unless they are "
+                "named in real= or nonnegative=."
+            )
+        return found
 
     def symbols(self, names: str | Iterable[Any]) -> tuple[sp.Symbol, ...]:
         """The model's own SymPy symbols, as a tuple: ``r, K = model.symbols("r K")``."""
@@ -92,15 +135,41 @@ class System:
         return tuple(self._symbols[key(find(n, known, "name"))] for n in listed(names))
 
     def parse(self, formula: Any) -> sp.Expr:
-        """Read text, a number or SymPy as an expression in the model's own symbols."""
-        return read_formula(formula, lambda name: self.symbols([name])[0], set(self._symbols))
+        """Read text, a number or SymPy as an expression in the model's own symbols.
+
+        Names that `where` defines are written out.
+        """
+        return written_out(read_formula(formula, self._known, self._symbols), self.where)
+
+    def parse_condition(self, condition: Any) -> sp.Basic:
+        """Read text such as ``"0 < a < 1 and β K ≠ μ"``, or SymPy, as `parse` reads a formula."""
+        return replaced(read_condition(condition, self._known, self._symbols), self.where)
+
+    def _known(self, name: str) -> sp.Symbol:
+        return self.symbols([name])[0]
 
     def substitute(self, subject: Any, values: Values) -> Any:
         """Put exact `values`, of any parameters or states, into a formula, matrix or condition."""
         exact = {
             s: read_value(s, v) for s, v in zip(self.symbols(values), values.values(), strict=True)
         }
-        return (subject if hasattr(subject, "xreplace") else self.parse(subject)).xreplace(exact)
+        if defined := [s for s in exact if s in self.where]:
+            raise ModelError(
+                f"'{defined[0]}' stands for {self.where[defined[0]]}: it takes no value."
+            )
+        require_given(self, exact)
+        if isinstance(subject, str) and is_condition(subject):
+            return truth(self.parse_condition(subject), exact)
+        if not hasattr(subject, "xreplace"):
+            return self.parse(subject).xreplace(exact)
+        ours = {
+            s: matched(s, self._symbols[key(s.name)])
+            for s in subject.atoms(sp.Symbol)
+            if not s.is_Dummy and is_name(s.name) and key(s.name) in self._symbols
+        }
+        rules = {s: self.where.get(own, own).xreplace(exact) for s, own in ours.items()}
+        result = subject.xreplace(rules)
+        return truth(result, {}) if isinstance(result, Boolean) else result
 
     @cached_property
     def jacobian(self) -> sp.ImmutableMatrix:
@@ -123,38 +192,6 @@ class System:
             for x in self.states
         ]
         return r"$$\begin{aligned}" + r" \\[4pt] ".join(rows) + r"\end{aligned}$$"
-
-
-def read_formula(formula: Any, symbol: Callable[[str], sp.Expr], known: set[str]) -> sp.Expr:
-    """Text, a number or SymPy as an exact expression. Symbols are matched by name."""
-    if isinstance(formula, str):
-        return Parser(formula, symbol, known).read()
-    if not isinstance(formula, sp.Expr) or formula.is_Matrix:
-        return read_number(formula, "A formula")
-    if formula.atoms(sp.core.function.AppliedUndef) or formula.has(sp.I, sp.nan, sp.zoo, sp.oo):
-        raise ModelError(f"{formula} holds an unknown function, or is not real and finite.")
-    symbols = {s: symbol(spell(s.name)) for s in sorted(formula.free_symbols, key=str)}
-    return formula.xreplace(symbols | {f: sp.Rational(str(f)) for f in formula.atoms(sp.Float)})
-
-
-def read_number(value: Any, what: str) -> sp.Expr:
-    """An exact number. A float counts as the decimal it prints as, so 0.1 is one tenth."""
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value[()]
-    try:
-        if isinstance(value, str):
-            value = Parser(value, sp.Symbol).read()
-        elif isinstance(value, Real | Decimal | sp.Float):
-            value = sp.Rational(str(value))
-    except ModelError as error:
-        raise ModelError(f"{what} must be a number. {error}") from None
-    except (TypeError, ValueError):
-        pass
-    if not (isinstance(value, sp.Expr) and value.is_number and value.is_real):
-        raise ModelError(f"{what} must be a finite number, not {value!r}.")
-    if abs(value) > sp.Float("1e300"):
-        raise ModelError(f"{what} is past the limit of 1e300.")
-    return value
 
 
 def match(given: Values, symbols: Sequence[sp.Symbol], what: str) -> dict[sp.Symbol, Any]:
@@ -185,7 +222,19 @@ def read_value(symbol: sp.Symbol, value: Any) -> sp.Expr:
 
 
 def read_values(system: System, values: Values) -> Exact:
-    return {p: read_value(p, v) for p, v in match(values, system.parameters, "parameter").items()}
+    return read_others(system, values, [])[1]
+
+
+def require_given(system: System, values: Mapping[sp.Symbol, sp.Expr | ArrayLike]) -> None:
+    """Raise if `values` break a standing assumption. They may be partial, and arrays broadcast."""
+    for condition in system.given:
+        used = [p for p in system.parameters if p in values and condition.has(p)]
+        columns = np.broadcast_arrays(*(np.array(values[p], dtype=object) for p in used))
+        for row in dict.fromkeys(zip(*(column.flat for column in columns), strict=True)):
+            point = {p: read_number(v, f"'{p}'") for p, v in zip(used, row, strict=True)}
+            if truth(condition, point) == sp.false:
+                shown = ", ".join(f"{p} = {float(v):.12g}" for p, v in point.items())
+                raise ModelError(f"The model assumes {condition}, which fails at {shown}.")
 
 
 def read_span(symbol: sp.Symbol, span: Any) -> tuple[float, float]:
@@ -203,9 +252,15 @@ def read_others(
     """The `varied` parameters, and the values of the rest."""
     names = [find(p, map(str, system.parameters), "parameter") for p in varied]
     if isinstance(values, Mapping):
+        if defined := [s for s in system.where if key(s.name) in map(key, values)]:
+            raise ModelError(
+                f"'{defined[0]}' stands for {system.where[defined[0]]}: it takes no value."
+            )
         values = {p: v for p, v in values.items() if key(p) not in map(key, names)}
     others = match(values, [p for p in system.parameters if p.name not in names], "parameter")
-    return list(system.symbols(names)), {p: read_value(p, v) for p, v in others.items()}
+    exact = {p: read_value(p, v) for p, v in others.items()}
+    require_given(system, exact)
+    return list(system.symbols(names)), exact
 
 
 def read_start(system: System, start: Values) -> Exact:

@@ -1,0 +1,96 @@
+"""Conditions such as ``0 < a < 1``. Relations stay unevaluated, so that ``a > 0`` can be shown."""
+
+from collections.abc import Callable, Mapping
+
+import sympy as sp
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import Boolean, BooleanFunction
+
+from .parsing import Parser, tokens
+
+RELATIONS = {
+    **dict.fromkeys(["<", r"\lt"], sp.Lt),
+    **dict.fromkeys([">", r"\gt"], sp.Gt),
+    **dict.fromkeys(["<=", "≤", "⩽", "≦", r"\le", r"\leq", r"\leqslant"], sp.Le),
+    **dict.fromkeys([">=", "≥", "⩾", "≧", r"\ge", r"\geq", r"\geqslant"], sp.Ge),
+    **dict.fromkeys(["=", "=="], sp.Eq),
+    **dict.fromkeys(["!=", "~=", "<>", "≠", r"\ne", r"\neq"], sp.Ne),
+}
+AND = ("and", "&", "&&", "∧", r"\land", r"\wedge")
+OR = ("or", "||", "∨", r"\lor", r"\vee")
+NOT = ("not", "¬", "~", "!", r"\neg", r"\lnot")
+
+
+class ConditionParser(Parser):
+    """Chains of relations, joined from loosest to tightest by commas, or, and, not."""
+
+    keywords = frozenset([*RELATIONS, *AND, *OR, *NOT])
+
+    def read(self) -> Boolean:
+        return self.finish(self.listing())
+
+    def joined(self, joints: tuple[str, ...], part: Callable[[], Boolean]) -> list[Boolean]:
+        parts = [part()]
+        while self.next in joints:
+            self.rest.pop()
+            parts.append(part())
+        return parts
+
+    def listing(self) -> Boolean:
+        return sp.And(*self.joined((",",), self.alternatives))
+
+    def alternatives(self) -> Boolean:
+        return sp.Or(*self.joined(OR, lambda: sp.And(*self.joined(AND, self.clause))))
+
+    def clause(self) -> Boolean:
+        with self.nested():
+            if self.next in NOT:
+                self.rest.pop()
+                return sp.Not(self.clause())
+            if self.next == "(" and any(token in RELATIONS for token in self.bracket_ahead()):
+                self.rest.pop()
+                inside = self.listing()
+                self.close()
+                return inside
+            return self.chain()
+
+    def chain(self) -> Boolean:
+        left, links = self.real(self.sum()), []
+        if self.next not in RELATIONS:
+            self.fail("a condition needs one of <, ≤, =, ≠, ≥ and >")
+        while self.next in RELATIONS:
+            relation, before = RELATIONS[self.rest.pop()], list(self.rest)
+            right = self.real(self.sum())
+            commas = [t for t in before[len(self.rest) :] if "," in t and t != ","]
+            if commas and self.next in RELATIONS:
+                self.fail(f"is {commas[0]} one number or two? Write a point, or 'and'")
+            links.append(relation(left, right, evaluate=False))
+            left = right
+        if len(links) > 1 and any(isinstance(link, sp.Ne) for link in links):
+            self.fail("a chain with ≠ has two readings. Join its parts with 'and'")
+        return sp.And(*links)
+
+
+def is_condition(text: str) -> bool:
+    return any(token in RELATIONS for token in tokens(text))
+
+
+def replaced(subject: sp.Basic, rules: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:
+    """Like ``subject.xreplace(rules)``, but no relation is evaluated."""
+    if isinstance(subject, Relational):
+        return subject.func(*(side.xreplace(rules) for side in subject.args), evaluate=False)
+    if isinstance(subject, BooleanFunction):
+        return subject.func(*(replaced(part, rules) for part in subject.args))
+    return subject.xreplace(rules)
+
+
+def truth(condition: sp.Basic, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Basic:
+    """`condition` at `values`, evaluated. A relation with a side that has no value is false."""
+    if isinstance(condition, Relational):
+        sides = [side.xreplace(values) for side in condition.args]
+        if any(side.has(sp.nan, sp.zoo) or side.is_real is False for side in sides):
+            return sp.false
+        return condition.func(*sides)
+    if isinstance(condition, BooleanFunction):
+        return condition.func(*(truth(part, values) for part in condition.args))
+    return condition
