@@ -27,6 +27,7 @@ class _Analysed(ExactMethods):
         until: float = 100,
         presets: Mapping[str, Values] | None = None,
         ranges: Values | None = None,
+        sliders: Iterable[Any] | None = None,
     ) -> "Explorer":
         """Sliders, a time series and a phase plane. They work in Jupyter and in static HTML.
 
@@ -36,12 +37,15 @@ class _Analysed(ExactMethods):
             Named settings. Each changes some parameters, starting values or "until".
         ranges
             The ends of some sliders, as ``{"beta": (0, 2)}``.
+        sliders
+            For a small explorer: the only parameters, states or "until" that get a slider. It then
+            shows the time series alone.
         """
         from ._presentation.explorer import (
             Explorer,  # the widget libraries load only when they are needed
         )
 
-        return Explorer(self, values, start, until, presets or {}, ranges or {})
+        return Explorer(self, values, start, until, presets or {}, ranges or {}, sliders)
 
     def change_variables(self, new: Values, **options: Any) -> Self:
         """The same model in new states, each given as a formula in the old ones.

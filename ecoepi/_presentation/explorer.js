@@ -101,6 +101,7 @@ function render({ model, el }) {
       slider(spec.until, [spec.discrete ? "steps" : "time"], "duration"),
     ]),
     group("Equilibria: those with a formula, and the one nearest the run", [list]));
+  if (spec.only) root.replaceChildren(series.parentNode, notice, group("Parameters", spec.only.map((name) => inputs[name][0].parentNode)));
   el.append(root);
 
   function draw() {

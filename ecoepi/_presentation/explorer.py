@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from html import escape
 from importlib.resources import files
 from typing import Any
@@ -18,12 +18,14 @@ from .._model.names import GREEK, find
 from .._model.system import (
     System,
     Values,
+    listed,
     per_capita,
     read_span,
     read_start,
     read_value,
     read_values,
 )
+from .._model.writing import to_text
 from .._numerical.simulation import Run, read_until, simulate
 
 
@@ -92,6 +94,7 @@ class Explorer(anywidget.AnyWidget):
         until: float,
         presets: Mapping[str, Values],
         ranges: Values,
+        shown: Iterable[Any] | None,
     ) -> None:
         self._model = model
         super().__init__(values=values, start=start, until=read_until(model, until))
@@ -126,6 +129,7 @@ class Explorer(anywidget.AnyWidget):
                 for x, g in zip(model.equations, rates, strict=True)
             ],
             "until": sliders["until"],
+            "only": None if shown is None else [find(n, symbols, "name") for n in listed(shown)],
             "presets": settings,
             "equations": _javascript(model, formulas),
             "rates": _javascript(
@@ -162,4 +166,18 @@ class Explorer(anywidget.AnyWidget):
 
     def _repr_mimebundle_(self, **options: Any) -> Any:
         data, metadata = super()._repr_mimebundle_(**options) or ({}, {})
-        return data | {"text/plain": repr(self), "text/html": self._repr_html_()}, metadata
+        data |= {"text/plain": repr(self), "text/html": self._repr_html_()}
+        return data, metadata | {"ecoepi": {"explorer": self._summary()}}
+
+    def _summary(self) -> dict[str, Any]:
+        """Enough to build the model again from a saved notebook, without running it."""
+        model = self._model
+        return {
+            "discrete": model.discrete,
+            "equations": {x: to_text(f) for x, f in model.equations.items()},
+            "parameters": [p.name for p in model.parameters],
+            "real": [s.name for s in model.states + model.parameters if not s.is_nonnegative],
+            "values": self.values,
+            "start": self.start,
+            "until": self.until,
+        }
