@@ -96,12 +96,11 @@ def listing(claims: list[Claim], bibliography: Path) -> str:
             "are computed. The transcription is model-made, from machine-extracted text, so a slip "
             "of one symbol may not be the authors'. Nothing here has been peer reviewed.</p></div>"
         )
-    by_id = {claim.id: claim for claim in claims}
     for severity in SEVERITIES:
         html += f'<div class="errata-group"><h2>{HEADINGS[severity]}</h2>'
         for claim in (c for c in claims if c.severity == severity):
             html += f'<div class="erratum" data-paper="{claim.paper}" data-severity="{severity}">'
-            html += cards.card(claim, by_id.get(claim.root or ""), f"{claim.paper}.html") + "</div>"
+            html += cards.card(claim, cards.View(f"{claim.paper}.html")) + "</div>"
         html += "</div>"
     return html
 

@@ -7,12 +7,13 @@ import numpy as np
 
 from .._markup import as_written, tex
 from .._model.system import System
-from .plot_runs import INK, panels
+from .plot_runs import INK, PAGE, panels
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-HALF = np.array([0.62, 0.3])  # half the width and height of a box
+HALF = np.array([0.64, 0.3])  # half the width and height of a box
+INCHES = 1.1  # to a unit of position, where the page has room
 
 
 def compartments(
@@ -48,13 +49,13 @@ def compartments(
         ax.add_patch(patches[x])
         words = model.labels.get(x.name, "")
         ax.text(
-            *(at + (0, 0.09 * bool(words))),
+            *(at + (0, 0.11 * bool(words))),
             tex(x),
             ha="center",
             va="center",
-            fontsize=14,
+            fontsize=17,
         )
-        ax.text(*(at - (0, 0.17)), words, ha="center", va="center", fontsize=8.5, parse_math=False)
+        ax.text(*(at - (0, 0.17)), words, ha="center", va="center", fontsize=11, parse_math=False)
     for *ends, rate, bend in ((*arrow, 0)[:4] for arrow in arrows):
         keys = [None if isinstance(end, tuple) else model.symbols([end])[0] for end in ends]
         a, b = (
@@ -82,7 +83,7 @@ def compartments(
         ax.text(
             *(middle + 0.07 * side),
             f"${as_written(model.parse(rate), model.states)}$",
-            fontsize=12,
+            fontsize=14,
             ha=("right", "center", "left")[1 + round(side[0])],
             va=("top", "center", "bottom")[1 + round(side[1])],
         )
@@ -90,5 +91,8 @@ def compartments(
     low, high = np.min(corners, axis=0) - (0.45, 0.1), np.max(corners, axis=0) + (0.45, 0.1)
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
     ax.set_axis_off()
-    figure.set_figheight(min(8 / (high - low)[0], 1.1) * (high - low)[1] + 0.1)
+    scale = min(PAGE / (high - low)[0], INCHES)
+    figure.set_size_inches(*(scale * (high - low) + 0.1))
+    for text in ax.texts:
+        text.set_fontsize(text.get_fontsize() * scale / INCHES)
     return figure

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 INK, DASHES = "#333333", ("-", "--", ":", "-.")
+PAGE, COLUMN = 8, 5  # inches. Text in a panel wider than COLUMN is too small on a phone.
 
 
 def _style(ax: Any) -> Any:
@@ -25,7 +26,7 @@ def _style(ax: Any) -> Any:
     if ax.name == "3d":
         ax.set_box_aspect(None, zoom=0.95)
         ax.locator_params(nbins=4)
-        ax.tick_params(pad=0)
+        ax.tick_params(pad=0, grid_color="#dddddd")
     else:
         ax.spines[["top", "right"]].set_visible(False)
         ax.grid(alpha=0.25, linewidth=0.6)
@@ -33,7 +34,7 @@ def _style(ax: Any) -> Any:
 
 
 def panels(*kinds: str, columns: int = 2, height: float = 3.2) -> tuple["Figure", list[Any]]:
-    """A figure as wide as a page, with a lettered "2d" or "3d" panel for each of `kinds`.
+    """A figure for a page, with a lettered "2d" or "3d" panel for each of `kinds`.
 
     It is not shown by itself: pass it to `Paper.figure`, or end a notebook cell with it.
     """
@@ -44,7 +45,7 @@ def panels(*kinds: str, columns: int = 2, height: float = 3.2) -> tuple["Figure"
         raise ModelError(f'Each panel is "2d" or "3d", not {kinds}.')
     columns = min(columns, len(kinds))
     rows = -(-len(kinds) // columns)
-    figure = Figure(figsize=(8, height * rows), layout="constrained")
+    figure = Figure(figsize=(PAGE if columns > 1 else COLUMN, height * rows), layout="constrained")
     for i, kind in enumerate(kinds):
         ax = _style(
             figure.add_subplot(rows, columns, i + 1, projection="3d" if kind == "3d" else None)
@@ -126,6 +127,8 @@ def phase_portrait(
 
     Stable `equilibria` are filled, unstable ones hollow and non-hyperbolic ones half filled.
     """
+    from .plot_labels import Name
+
     runs, shown = _chosen(runs, states)
     if states is None:
         shown = shown[: 3 if ax is None or ax.name == "3d" else 2]
@@ -140,7 +143,7 @@ def phase_portrait(
         point = [equilibrium.point[x] for x in shown]
         face = "white" if equilibrium.stable is False else INK
         half = "left" if equilibrium.stable is None else "full"
-        axes.plot(
+        (marker,) = axes.plot(
             *zip(point),
             "o",
             color=INK,
@@ -153,14 +156,7 @@ def phase_portrait(
             in_layout=False,
         )
         if equilibrium.name != "E":
-            axes.text(
-                *point,
-                f"  ${equilibrium.name}$",
-                va="bottom",
-                fontsize=10,
-                zorder=6,
-                in_layout=False,
-            )
+            axes.add_artist(Name(f"${equilibrium.name}$", marker))
     for axis, x in zip("xyz", shown, strict=False):
         axes.set(**{f"{axis}label": tex(x) if len(shown) == 3 else label(model, x)})
     return axes

@@ -57,7 +57,10 @@ def test_a_card_has_an_anchor_and_shows_markup_as_text(shown):
     assert 'id="toy-eq1"' in html and 'id="toy-eq2"' in html
     assert all(row in html for row in ("Printed", "Correct", "Evidence", "What it changes"))
     assert "</script>" not in html and "&lt;b&gt;bold" in html
-    assert repr(shown[1]) == "2 claims checked: 1 proved, 1 refuted (formula: 1)."
+    assert (
+        repr(shown[1])
+        == "1 erratum, which changes no result. 2 claims checked: 1 proved, 1 refuted."
+    )
 
 
 @pytest.mark.parametrize(
