@@ -48,10 +48,9 @@ class FlowMethods(_Sweeps):
 
         Parameters
         ----------
-        values
-            A number for each parameter. One may be an array, which gives a row for each entry.
-        start
-            A number for each state.
+        values, start
+            A number for each parameter, and for each state. Any of them may be arrays, which
+            broadcast by NumPy's rules: ``run["S"]`` then has their common shape, and then time.
         points
             How many evenly spaced times the adaptive method reports.
         method, step

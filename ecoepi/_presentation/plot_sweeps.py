@@ -121,7 +121,8 @@ def orbit_diagram(
     grid, axes = np.linspace(*read_span(varied, span), 502)[1:-1], axes_or_new(ax)
     numbers = [grid if p == varied else float(others[p]) for p in model.parameters]
     first = [float(v) for v in read_start(model, start).values()]
-    orbits = fixed_steps(model, first, numbers, len(grid), np.arange(until + 1))[..., -150:]
+    orbits = fixed_steps(model, np.tile(first, (len(grid), 1)), numbers, np.arange(until + 1))
+    orbits = orbits[..., -150:]
     (x,), lost = model.symbols([state]), ~(np.abs(orbits) < 1e100).all(axis=(0, 2))
     tail = orbits[model.states.index(x)][~lost]
     axes.plot(

@@ -1,3 +1,6 @@
+import warnings
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
@@ -121,3 +124,73 @@ def test_a_flow_that_really_goes_negative_warns():
 def test_bad_options(options):
     with pytest.raises(ModelError):
         LOGISTIC.simulate({"r": 1, "K": 1}, {"x": 1}, **({"until": 1} | options))
+
+
+def test_starts_and_values_broadcast():
+    r, K = np.array([0.5, 1, 2]), np.array([[1.0], [1e6]])
+    start = np.array([0, 1e-3, 0.5, 7]).reshape(4, 1, 1)
+    run = LOGISTIC.simulate({"r": r, "K": K}, {"x": start}, 20, points=11)
+    assert run["x"].shape == (4, 2, 3, 11) and run.final["x"].shape == (4, 2, 3)
+    assert not run["x"][0].any() and "4 × 2 × 3 rows" in repr(run)
+    expected = logistic(run.t, r[:, None], K[..., None], start[1:, ..., None])
+    assert np.allclose(run["x"][1:], expected, rtol=1e-6, atol=0)
+
+
+def test_maps_and_fixed_steps_broadcast_too():
+    run = Map({"x": "r*x"}).simulate({"r": [[2], [3]]}, {"x": [0, 1, "1/2"]}, 2)
+    assert run.final["x"].tolist() == [[0, 4, 2], [0, 9, 4.5]]
+    run = Model({"x": "-x"}).simulate({}, {"x": [1, 2]}, 1, method="rk4", step=0.01)
+    assert run.final["x"] == pytest.approx(np.array([1, 2]) / np.e)
+
+
+@pytest.mark.parametrize(
+    ("start", "message"),
+    [
+        ([1, 2, 3], r"'r' has \(2,\), 'x' has \(3,\)"),
+        ([[1, 2], [3]], "differ in length"),
+        ([], "empty"),
+        ([1, -1], "negative"),
+        ([1, np.nan], "finite"),
+        ([1, None], "finite"),
+    ],
+)
+def test_bad_arrays(start, message):
+    with pytest.raises(ModelError, match=message):
+        LOGISTIC.simulate({"r": [1, 2], "K": 1}, {"x": start}, 1)
+
+
+@pytest.mark.parametrize("prey", ["R(1 - R) - sqrt(R)*F", "R(1 - R - F/sqrt(R))"])
+def test_a_herd_dies_out_and_the_run_goes_on(prey):
+    run = Model({"R": prey, "F": "sqrt(R)*F - F/2"}).simulate({}, {"R": 0.5, "F": 0.8}, 10)
+    dead = run.t > 2.727
+    assert run["R"][~dead].all() and not run["R"][dead].any()
+    assert np.ptp(np.log(run["F"][dead]) + run.t[dead] / 2) < 1e-7
+
+
+@pytest.mark.parametrize("size", [1e-9, 1, 1e9])
+def test_extinction_under_any_power_in_a_sweep(size):
+    p = np.array([0.1, 1 / 3, 0.5, 0.8])
+    run = Model({"x": "-K*(x/K)^p"}).simulate({"p": p, "K": size}, {"x": size}, 6)
+    expected = (1 - (1 - p[:, None]) * run.t).clip(0) ** (1 / (1 - p[:, None]))
+    assert np.abs(run["x"] / size - expected).max() < 1e-7 and not run.final["x"].any()
+
+
+@pytest.mark.parametrize("size", [1e-9, 1, 1e9])
+def test_no_state_sets_the_tolerance_of_another(size):
+    model = Model({"N": "N(1 - N/1e15)", "x": "v", "v": "A - x - v/5"}, real="x v")
+    run = model.simulate({"A": size}, {"N": 1e15, "x": 0, "v": 0}, 400)
+    w = np.sqrt(0.99)
+    assert np.abs(run["v"] / size - np.exp(-run.t / 10) * np.sin(w * run.t) / w).max() < 1e-7
+
+
+def test_threads_agree_and_leave_the_warning_filters_alone():
+    def final(r):
+        with pytest.raises(SolverError):
+            Model({"x": "x^2"}).simulate({}, {"x": r}, 20)
+        return LOGISTIC.simulate({"r": r, "K": 1}, {"x": 0.1}, 3).final["x"]
+
+    rates, before = np.linspace(0.5, 2, 12), list(warnings.filters)
+    with ThreadPoolExecutor(4) as pool:
+        found = list(pool.map(final, rates))
+    assert found == pytest.approx(logistic(3, rates, 1, 0.1))
+    assert warnings.filters == before

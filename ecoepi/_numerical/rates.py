@@ -1,0 +1,89 @@
+"""The equations as the integrators need them, and what their form says about each population."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from .._model.system import System, compile_formulas, per_capita
+
+#: A value for each parameter: a float, or an array with an entry for each row of a sweep.
+Numbers = list[float | np.ndarray]
+
+
+@dataclass(frozen=True)
+class Forms:
+    """How each state behaves near zero. The arrays are masks in the order of the states.
+
+    Attributes
+    ----------
+    rates
+        The equations, arranged to have a value where a population under a root is zero.
+    proportional
+        Populations whose rate is a multiple of themselves. Their logarithms are followed.
+    rooted
+        Other populations that stand under a root. They can die out in finite time.
+    positive
+        Populations that cannot reach zero: proportional ones, and those with an inflow.
+    """
+
+    rates: list[sp.Expr]
+    proportional: np.ndarray
+    rooted: np.ndarray
+    positive: np.ndarray
+
+
+def _form(system: System, x: sp.Symbol) -> tuple[sp.Expr, bool, bool, bool]:
+    """One state's entries of `Forms`."""
+    rate = system.equations[x.name]
+    if not x.is_nonnegative:
+        return rate, False, False, False
+    powers = sp.Tuple(*system.equations.values()).atoms(sp.Pow)
+    roots = [p for p in powers if p.base.has(x) and not p.exp.is_integer]
+    if any(p.base == x and p.exp.is_negative and rate.has(p) for p in roots):
+        rate = sp.expand_mul(rate)  # x (1 - y/sqrt(x)) only looks proportional
+    if per_capita(rate, x) is not None:
+        return rate, True, False, True
+    if roots:
+        return rate, False, True, False
+    others = {y: sp.Dummy(positive=True) for y in system.states if y.is_nonnegative}
+    return rate, False, False, bool(rate.xreplace(others | {x: sp.S.Zero}).is_nonnegative)
+
+
+def forms(system: System) -> Forms:
+    if "forms" not in system._compiled:
+        rates, *masks = zip(*(_form(system, x) for x in system.states), strict=True)
+        system._compiled["forms"] = Forms(list(rates), *map(np.array, masks))
+    return system._compiled["forms"]
+
+
+def relative(rate: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    """The rate of change of log x."""
+    reduced = per_capita(rate, x)
+    return rate / x if reduced is None else reduced
+
+
+def compiled(system: System, module: str, logs: tuple[sp.Symbol, ...] = ()) -> Callable[..., Any]:
+    """A function of the states and the parameters. The states in `logs` are logarithms."""
+    if (module, logs) not in system._compiled:
+        pairs = zip(forms(system).rates, system.states, strict=True)
+        rates = [relative(f, x) if x in logs else f for f, x in pairs]
+        system._compiled[module, logs] = compile_formulas(
+            rates, system.states, system.parameters, module=module, logs=logs
+        )
+    return system._compiled[module, logs]
+
+
+def chosen_rows(values: Numbers, rows: np.ndarray | list[int]) -> Numbers:
+    """The values for some rows of a sweep. One row gets plain floats, which are quicker."""
+    if len(rows) == 1:
+        return [float(v[rows[0]]) if isinstance(v, np.ndarray) else v for v in values]
+    return [v[rows] if isinstance(v, np.ndarray) else v for v in values]
+
+
+def alike(start: np.ndarray) -> list[np.ndarray]:
+    """The row numbers of `start`, in groups that have the same states at zero."""
+    patterns, groups = np.unique(start == 0, axis=0, return_inverse=True)
+    return [np.flatnonzero(groups.ravel() == i) for i in range(len(patterns))]
