@@ -1,7 +1,7 @@
 """A progress bar for work that keeps a person waiting."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sized
 from typing import TypeVar
 
 from tqdm import tqdm
@@ -9,8 +9,8 @@ from tqdm import tqdm
 T = TypeVar("T")
 
 
-def progress(items: Sequence[T], what: str) -> Iterable[T]:
+def progress(items: Iterable[T], what: str) -> Iterable[T]:
     """Show a bar after two seconds, unless ECOEPI_PROGRESS is 0, as it is in builds and tests."""
-    if len(items) < 2 or os.environ.get("ECOEPI_PROGRESS") == "0":
+    if os.environ.get("ECOEPI_PROGRESS") == "0" or (isinstance(items, Sized) and len(items) < 2):
         return items
     return tqdm(items, desc=what, delay=2, leave=False)

@@ -19,7 +19,7 @@ from .._exact.solver import GaveUp
 from .._model.names import ByName
 from .._model.system import Exact, System, Values, compile_formulas, read_others, read_span
 from .._progress import progress
-from .continuation import Curve, Sheet, support
+from .branches import Curve, Sheet, support
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -85,9 +85,9 @@ class Bifurcations(list[Bifurcation]):
         With `start`, a band shows the extent of the oscillation that a run from there still has
         in the last quarter of the time `until`.
         """
-        from .._presentation.plot_sweeps import bifurcation_diagram
+        from .._presentation.plot_bifurcations import bifurcation_diagram
 
-        return bifurcation_diagram(self, state, start, until, ax)
+        return bifurcation_diagram(self, state, ax, start=start, until=until)
 
     def __repr__(self) -> str:
         return "\n".join(map(repr, self)) or "No bifurcation in this range."

@@ -5,6 +5,7 @@ from typing import Any
 
 from .._model.system import System, Values
 from .bifurcations import Bifurcations, bifurcations
+from .cycles import Cycles, cycles
 from .regimes import Regimes, regimes
 from .simulation import TOLERANCE, Run, simulate
 
@@ -60,3 +61,12 @@ class FlowMethods(_Sweeps):
             The relative error allowed in one adaptive step.
         """
         return simulate(self, values, start, until, points, method, step, tolerance)
+
+    def cycles(self, values: Values, parameter: Any, span: Sequence[Any]) -> Cycles:
+        """The limit cycles that grow out of the Hopf points as `parameter` moves inside `span`.
+
+        Each branch is followed around its folds, whether stable or not, until it ends or leaves
+        the range. A cycle that no such branch reaches is not found. A branch that cannot be
+        followed raises `SolverError`.
+        """
+        return cycles(self, values, parameter, span)

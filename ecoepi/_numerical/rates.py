@@ -87,3 +87,11 @@ def alike(start: np.ndarray) -> list[np.ndarray]:
     """The row numbers of `start`, in groups that have the same states at zero."""
     patterns, groups = np.unique(start == 0, axis=0, return_inverse=True)
     return [np.flatnonzero(groups.ravel() == i) for i in range(len(patterns))]
+
+
+def stacked(entries: list[float | np.ndarray], count: int) -> np.ndarray:
+    """What a compiled function returned for `count` points, as an array [point, entry]."""
+    result = np.empty((len(entries), count))
+    for row, entry in zip(result, entries, strict=True):
+        row[:] = entry
+    return result.T

@@ -13,7 +13,7 @@ from .._exact.roots import isolated_points
 from .._model.system import System, Values, read_others, read_span
 from .._progress import progress
 from .bifurcations import growth
-from .continuation import Sheet, support
+from .branches import Sheet, support
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -49,7 +49,7 @@ class Regimes:
         `names` renames regimes by the states present, as ``{"S Y": "no disease"}``; the name for
         no stable equilibrium is under ``"none"``. `marks` are labelled points.
         """
-        from .._presentation.plot_sweeps import regime_map
+        from .._presentation.plot_regimes import regime_map
 
         return regime_map(self, names or {}, marks or {}, ax)
 

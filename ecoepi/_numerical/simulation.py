@@ -13,7 +13,7 @@ import sympy as sp
 from .. import _markup
 from .._errors import ModelError, SolverError
 from .._model.names import ByName
-from .._model.system import System, Values, match, read_number, read_value
+from .._model.system import System, Values, match, read_number, read_value, require_given
 from .._progress import progress
 from .adaptive import adaptive
 from .rates import Numbers, alike, chosen_rows, compiled, forms
@@ -216,6 +216,7 @@ def simulate(
     entries = match(values, system.parameters, "parameter") | match(start, system.states, "state")
     given = {symbol: _floats(symbol, value) for symbol, value in entries.items()}
     shape, n = _common_shape(given), len(system.states)
+    require_given(system, given)
     end, size = read_until(system, until), _fixed_step(system, method, step)
     t = _times(end, points, size, n * math.prod(shape))
     t = t.astype(int) if system.discrete else t
