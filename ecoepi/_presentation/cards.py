@@ -168,7 +168,7 @@ def line(claim: Claim, root: Claim | None = None, view: View = NOTEBOOK) -> str:
         summary += f' It follows from <a href="#{root.id}">a slip in {escape(_within(root))}</a>.'
     return (
         f'<details class="claim-{kind(claim)}" id="{claim.id}">'
-        f"<summary>{_former_ids(claim)}{_verdict(claim, view)}{summary}</summary>\n"
+        f"<summary>{_former_ids(claim)}{_verdict(claim, view)} {summary}</summary>\n"
         f"{_body(claim, view)}</details>\n"
     )
 
