@@ -8,8 +8,9 @@ import sympy as sp
 from ._errors import ModelError
 from ._exact import transforms
 from ._exact.methods import ExactMethods
+from ._model.blocks import read_block
 from ._model.names import key, spell
-from ._model.system import Values
+from ._model.system import Values, listed, several
 from ._numerical.methods import FlowMethods, MapMethods
 
 if TYPE_CHECKING:
@@ -18,6 +19,30 @@ if TYPE_CHECKING:
 
 class _Analysed(ExactMethods):
     """What flows and maps share."""
+
+    @classmethod
+    def read(cls, text: str, **options: Any) -> Self:
+        r"""Build the model from a pasted block of equations, plain or LaTeX.
+
+        A `Model` takes ``dS/dt = ...``, ``S' = ...`` or ``\dot{S} &= ...``, and a `Map` takes
+        ``S_{n+1} = ...`` or ``S(n+1) = ...``. ``N = S + I`` is a definition and ``0 < σ < 1`` an
+        assumption. Equation numbers, comments and starting values are passed over. ``e^x`` is the
+        exponential if ``e`` occurs in no other way. In LaTeX, ``aSY`` is a product of letters.
+
+        `options` are the constructor's. `where` and `given` add to those in the text.
+        """
+        where, given = options.pop("where", None) or {}, several(options.pop("given", ()))
+        if not isinstance(where, Mapping):
+            raise ModelError('where= takes a dict of definitions, like {"N": "S + I"}.')
+        parameters = listed(options.pop("parameters", ()))
+        block = read_block(text, cls.discrete, {*map(key, parameters)}, listed(where))
+        return cls(
+            block.equations,
+            where=block.where | dict(where),
+            given=block.given + given,
+            parameters=parameters,
+            **options,
+        )
 
     def explore(
         self,
@@ -77,11 +102,10 @@ class _Analysed(ExactMethods):
             for name, formula in self.where.items()
             if not formula.has(*self.states) and key(name) not in taken
         }
-        given = options.pop("given", ())
         return kind(
             equations,
             where=constants | dict(options.pop("where", {})),
-            given=[*self.given, *(given if isinstance(given, list | tuple) else [given])],
+            given=[*self.given, *several(options.pop("given", ()))],
             parameters=self.parameters,
             real=[*real, *(p for p in self.parameters if not p.is_nonnegative)],
             nonnegative=[p for p in self.parameters if p.is_nonnegative and not p.is_positive],
@@ -142,3 +166,14 @@ class Model(_Analysed, FlowMethods):
         return self._derive(
             Map, equations, real, where=self.where, labels=self.labels, colors=self.colors
         )
+
+    def to_sbml(self, values: Values, start: Values) -> str:
+        """The model as SBML Level 3 Version 2, for COPASI, Tellurium and other simulators.
+
+        Each state is a species with a rate rule. This needs the extra ``ecoepi[sbml]``.
+        """
+        try:
+            from ._model.sbml import write
+        except ModuleNotFoundError as error:
+            raise ImportError("to_sbml needs libSBML: pip install 'ecoepi[sbml]'") from error
+        return write(self, values, start)

@@ -6,7 +6,8 @@ import sympy as sp
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean, BooleanFunction
 
-from .parsing import Parser, tokens
+from .notation import tokens
+from .parsing import Parser
 
 RELATIONS = {
     **dict.fromkeys(["<", r"\lt"], sp.Lt),
@@ -26,13 +27,13 @@ class ConditionParser(Parser):
 
     keywords = frozenset([*RELATIONS, *AND, *OR, *NOT])
 
-    def read(self) -> Boolean:
-        return self.finish(self.listing())
+    def whole(self) -> Boolean:
+        return self.listing()
 
     def joined(self, joints: tuple[str, ...], part: Callable[[], Boolean]) -> list[Boolean]:
         parts = [part()]
         while self.next in joints:
-            self.rest.pop()
+            self.take()
             parts.append(part())
         return parts
 
@@ -45,23 +46,23 @@ class ConditionParser(Parser):
     def clause(self) -> Boolean:
         with self.nested():
             if self.next in NOT:
-                self.rest.pop()
+                self.take()
                 return sp.Not(self.clause())
             if self.next == "(" and any(token in RELATIONS for token in self.bracket_ahead()):
-                self.rest.pop()
+                self.take()
                 inside = self.listing()
                 self.close()
                 return inside
             return self.chain()
 
     def chain(self) -> Boolean:
-        left, links = self.real(self.sum()), []
+        left, links = self.real_sum(), []
         if self.next not in RELATIONS:
             self.fail("a condition needs one of <, ≤, =, ≠, ≥ and >")
         while self.next in RELATIONS:
-            relation, before = RELATIONS[self.rest.pop()], list(self.rest)
-            right = self.real(self.sum())
-            commas = [t for t in before[len(self.rest) :] if "," in t and t != ","]
+            relation, before = RELATIONS[self.take()], self.place
+            right = self.real_sum()
+            commas = [t for t in self.tokens[before : self.place] if "," in t and t != ","]
             if commas and self.next in RELATIONS:
                 self.fail(f"is {commas[0]} one number or two? Write a point, or 'and'")
             links.append(relation(left, right, evaluate=False))

@@ -17,21 +17,37 @@ _SMALL = (
 )
 GREEK = dict(zip("αβγδεζηθικλμνξοπρστυφχψω", _SMALL.split(), strict=True))
 GREEK |= {letter.upper(): name.capitalize() for letter, name in GREEK.items()}
+#: The LaTeX commands that are letters.
+_VARIANTS = "epsilon theta kappa pi rho sigma phi Gamma Delta Theta Lambda Pi Sigma Phi Psi Omega"
+LETTER_COMMANDS = {*GREEK.values(), "ell", *(f"var{name}" for name in _VARIANTS.split())}
+
+#: A run of subscripts, a run of superscripts, a fraction, or any other character beyond ASCII.
+CHARACTERS = (
+    "_?([₀-₉ₐ-ₜᵢ-ᵥ]+(?:[₊₋][₀-₉]+)?)|([⁺⁻]?[⁰¹²³⁴-⁹ⁿ]+)|([¼-¾⅐-⅞])|[=<>]\u0338|[^\x00-\x7f]"
+)
+_LOOK_ALIKES = str.maketrans(
+    "−–—‐·×⋅∙∗•÷⁄∕ˆ∆ɛ\u2062", "----******///^Δε ", "\u00ad\u200b\u200c\u200d\u2060\u2061\ufeff"
+)
+
+
+def usual(found: re.Match[str]) -> str:
+    """One match of CHARACTERS, written with _ and ^ and the usual signs."""
+    below, above, fraction = found.groups()
+    if below:
+        text = f"_({below})" if {"₊", "₋"} & {*below} else f"_{below} "
+    else:
+        text = f"^({above})" if above else f"({fraction})" if fraction else found[0]
+    return unicodedata.normalize("NFKC", text).translate(_LOOK_ALIKES)
 
 
 def plain(text: str) -> str:
-    """Rewrite sub- and superscripts with _ and ^, and look-alike characters as the usual ones."""
-    text = re.sub("_?([₀-₉ₐ-ₜᵢ-ᵥ]+)", r"_\1 ", text)
-    text = re.sub("[⁺⁻]?[⁰¹²³⁴-⁹ⁿ]+", r"^(\g<0>)", text)
-    text = re.sub("[¼-¾⅐-⅞]", r"(\g<0>)", text)
-    text = re.sub("[\u200b-\u200d\u2060\ufeff]", "", unicodedata.normalize("NFKC", text))
-    return text.translate(str.maketrans("−–—‐·×⋅∙∗•÷⁄∕[]{}", "----******///()()"))
+    return re.sub(CHARACTERS, usual, text)
 
 
 def spell(name: object) -> str:
     """The ASCII name of a symbol: ``β₁`` gives ``beta_1``."""
-    text = "".join(GREEK.get(c, c) for c in plain(str(name)).strip().lstrip("\\"))
-    text = re.sub(r"_\((\w+)\)", r"_\1", text)
+    text = plain(str(name)).strip().lstrip("\\")
+    text = re.sub(r"_[({[]\\?(\w+)[]})]", r"_\1", "".join(GREEK.get(c, c) for c in text))
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", text):
         raise ModelError(f"{name!r} is not a name. Use a letter, then letters, digits or _.")
     return text
@@ -56,6 +72,9 @@ def find(name: object, known: Iterable[str], what: str) -> str:
     names = {key(k): k for k in known}
     if key(name) in names:
         return names[key(name)]
+    twin = key(name).removeprefix("var") if key(name).startswith("var") else f"var{key(name)}"
+    if twin in names and re.split(r"[_\d]", twin)[0] in LETTER_COMMANDS:  # ε has two commands
+        return names[twin]
     folded = {k.lower(): v for k, v in names.items()}
     near = difflib.get_close_matches(key(name).lower(), folded, n=1, cutoff=0.4)
     hint = f" Did you mean '{folded[near[0]]}'?" if near else ""

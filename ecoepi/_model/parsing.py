@@ -3,123 +3,124 @@
 import re
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
-from functools import cache
 from typing import NoReturn
 
 import sympy as sp
 
-from .._errors import ModelError
-from .names import GREEK, key, plain, spell
-
-MAX_LENGTH, MAX_NESTING, MAX_EXPONENT, MAX_DIGITS = 5000, 40, 100, 400
+from .limits import MAX_DIGITS, MAX_NESTING, Unfit, call, finite, in_time, power
+from .names import LETTER_COMMANDS, key, spell
+from .notation import NUMBER, Token, inside, is_symbol, outermost, refuse, tokens
 
 FUNCTIONS = {
     "exp": sp.exp, "log": sp.log, "ln": sp.log, "sqrt": sp.sqrt, "abs": sp.Abs,
     "sin": sp.sin, "cos": sp.cos, "tan": sp.tan, "atan": sp.atan, "arctan": sp.atan,
     "sinh": sp.sinh, "cosh": sp.cosh, "tanh": sp.tanh,
 }  # fmt: skip
+CHOICES = {"min": sp.Min, "max": sp.Max}
 
-_GREEK = "".join(GREEK)
-_NAME = rf"(?:[{_GREEK}]\d*|\\?[A-Za-z][A-Za-z0-9]*)(?:_(?:\(\w+\)|[{_GREEK}]|[A-Za-z0-9]+))*"
-_NUMBER = r"(?:\d+,\d+|\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+(?![\d.]))?"
-_TOKEN = re.compile(rf"{_NUMBER}|{_NAME}|\*\*|[<>=!~]=|<>|&&|\|\||\S")
-
-
-def tokens(text: str) -> list[str]:
-    if len(text) > MAX_LENGTH:
-        raise ModelError(f"A formula has {len(text)} characters; the limit is {MAX_LENGTH}.")
-    return _TOKEN.findall(plain(text))
-
-
-def _is_name(token: str) -> bool:
-    return re.fullmatch(_NAME, token) is not None
+#: Advice for signs that have no place in a formula.
+_ADVICE = {
+    "=": 'Give only the right side. Define a name with where={"N": "S + I"}, or paste whole '
+    "equations into Model.read",
+    "_": "A subscript holds only letters and digits. Delays are not supported",
+    "'": "A derivative cannot stand on the right side",
+    ".": "Write a function by its bare name, and a product with *",
+}
 
 
 def bare_names(text: str) -> set[str]:
     """The names in `text` that no bracket follows, which are therefore not functions."""
     found = tokens(text)
     pairs = zip(found, [*found[1:], ""], strict=False)
-    return {key(token) for token, after in pairs if _is_name(token) and after != "("}
+    return {key(token) for token, after in pairs if is_symbol(token) and after != "("}
 
 
-def refuse_run_together(name: str, states: Collection[str], known: Collection[str]) -> None:
-    """Ask whether a new name such as ``rS`` is a product that has lost its ``*``."""
-    name, states = key(name), {key(s) for s in states}
-    pieces = ({key(k) for k in known} | states | set(GREEK.values())) - {name}
-    if name.rstrip("0123456789") in GREEK.values():
-        return
+def function_named(token: str, bracket: bool, known: Collection[str]) -> Callable | None:
+    """The function that `token` names, if any. `bracket` says that one follows it.
 
-    @cache
-    def split(rest: str, strangers: int, has_state: bool) -> tuple[str, ...] | None:
-        if not rest:
-            return () if has_state else None
-        for cut in range(len(rest), 0, -1):
-            head = rest[:cut]
-            new = head not in pieces
-            letter = re.sub(r"(\d+|_[A-Za-z0-9])$", "", head)
-            if new and not (strangers and (letter in GREEK.values() or len(letter) == 1)):
-                continue
-            if head[0].isalpha() and head != name:
-                tail = split(rest[cut:], strangers - new, has_state or head in states)
-                if tail is not None:
-                    return (head, *tail)
+    Words such as max, Exp and log10 are functions only before a bracket, and otherwise names.
+    """
+    word = token.removeprefix("\\")
+    if word in FUNCTIONS:
+        return FUNCTIONS[word]
+    if word == token and not (bracket and is_symbol(token) and key(token) not in known):
         return None
-
-    if len(name) <= 40 and (parts := split(name, 2, False)):
-        raise ModelError(
-            f"Did you mean {'*'.join(parts)} by '{name}'? If it is a parameter of its own, "
-            f"say so with parameters=['{name}']."
-        )
+    if base := re.fullmatch(r"log_?\(?([2-9]|10)\)?", word, re.IGNORECASE):
+        return lambda x: sp.log(x) / sp.log(int(base[1]))
+    return (FUNCTIONS | CHOICES).get(word.lower())
 
 
 class Parser:
-    """Recursive descent over sums, products, powers and the FUNCTIONS.
+    """Recursive descent over sums, products, powers and functions.
 
     `symbol` turns a name into a symbol. `known` holds the keys of names that are certainly
-    symbols, so that a bracket after one of them is a product.
+    symbols, so that a bracket after one of them is a product. `found` replaces the text's tokens.
     """
 
     keywords: frozenset[str] = frozenset()
 
     def __init__(
-        self, text: str, symbol: Callable[[str], sp.Expr], known: Collection[str] = ()
+        self,
+        text: str,
+        symbol: Callable[[str], sp.Expr],
+        known: Collection[str] = (),
+        found: list[Token] | None = None,
     ) -> None:
         self.text, self.symbol, self.known = text, symbol, known
-        self.rest, self.depth = tokens(text)[::-1], 0
+        self.tokens = tokens(text) if found is None else found
+        self.place, self.depth, self.in_bars = 0, 0, False
 
-    def read(self) -> sp.Expr:
-        return self.real(self.finish(self.sum()))
-
-    def finish(self, result: sp.Basic) -> sp.Basic:
-        if self.rest:
-            self.fail(f"'{self.next}' is not expected here")
+    def read(self) -> sp.Basic:
+        try:
+            with in_time():
+                result = self.whole()
+        except Unfit as reason:
+            self.fail(str(reason), self.tokens[self.place - 1])
+        if self.next:
+            self.unexpected(self.next)
         return result
 
-    def real(self, result: sp.Expr) -> sp.Expr:
-        if result.has(sp.zoo, sp.nan, sp.oo, -sp.oo, sp.I):
-            self.fail("it divides by zero or is not real")
-        return result
+    def whole(self) -> sp.Basic:
+        return self.real_sum()
 
     @property
-    def next(self) -> str:
-        return self.rest[-1] if self.rest else ""
+    def next(self) -> Token:
+        return (
+            self.tokens[self.place] if self.place < len(self.tokens) else Token("", len(self.text))
+        )
 
-    @property
-    def at_name(self) -> bool:
-        return _is_name(self.next) and self.next not in self.keywords
+    def take(self) -> Token:
+        if not (token := self.next):
+            self.fail("it ends too early")
+        self.place += 1
+        return token
 
-    def bracket_ahead(self) -> Iterator[str]:
-        depth = 0
-        for ahead in reversed(self.rest):
-            depth += (ahead == "(") - (ahead == ")")
-            if depth == 0:
-                return
-            yield ahead
+    def bracket_ahead(self) -> list[Token]:
+        return inside(self.tokens, self.place) if self.next == "(" else []
 
-    def close(self) -> None:
-        if self.next != ")":
-            self.fail(f"'{self.next}' is not expected here" if self.rest else "a ) is missing")
-        self.rest.pop()
+    def at_factor(self) -> bool:
+        """Whether a factor starts here that needs no * before it."""
+        token = self.next
+        if token == "|":
+            return not self.in_bars
+        word = is_symbol(token) or token.startswith("\\")
+        return token in ("(", "√") or (word and token not in self.keywords)
+
+    def fail(self, why: str, token: Token | None = None) -> NoReturn:
+        refuse(self.text, (self.next if token is None else token).at, why)
+
+    def unexpected(self, token: Token) -> NoReturn:
+        if re.match(r"\\[A-Za-z]", token) and not is_symbol(token) and token not in self.keywords:
+            self.fail(f"the command {token} is not known", token)
+        advice = f". {_ADVICE[token]}" if token in _ADVICE else ""
+        self.fail(f"'{token.written}' is not expected here{advice}", token)
+
+    def close(self, sign: str = ")") -> None:
+        if not self.next:
+            self.fail(f"a {sign} is missing")
+        if self.next != sign:
+            self.unexpected(self.next)
+        self.take()
 
     @contextmanager
     def nested(self) -> Iterator[None]:
@@ -129,9 +130,11 @@ class Parser:
         yield
         self.depth -= 1
 
-    def fail(self, why: str) -> NoReturn:
-        shown = self.text if len(self.text) <= 80 else self.text[:77] + "..."
-        raise ModelError(f"Cannot read {shown!r} as mathematics: {why}.")
+    def real_sum(self) -> sp.Expr:
+        result = self.sum()
+        if result.has(sp.I):
+            raise Unfit("it divides by zero or is not real")
+        return result
 
     def sum(self) -> sp.Expr:
         terms = [self.product()]
@@ -143,9 +146,9 @@ class Parser:
         factors, divided = self.signed(), False
         while True:
             if self.next in ("*", "/"):
-                divided = self.rest.pop() == "/"
-                factors += [1 / f if divided else f for f in self.signed()]
-            elif self.next in ("(", "√") or self.at_name:
+                divided = self.take() == "/"
+                factors += [finite(1 / f) if divided else f for f in self.signed()]
+            elif self.at_factor():
                 if divided:
                     self.fail(f"is '{self.next}' above or below the /? Add brackets or a *")
                 factors += self.signed()
@@ -156,86 +159,127 @@ class Parser:
         """A power, with its signs as factors of their own so that none is multiplied out."""
         signs = []
         while self.next in ("+", "-"):
-            signs.append(sp.Integer(-1 if self.rest.pop() == "-" else 1))
+            signs.append(sp.Integer(-1 if self.take() == "-" else 1))
         with self.nested():
-            result = self.atom()
+            result = finite(self.atom())
             if self.next in ("^", "**"):
-                self.rest.pop()
-                result = self.power(result, sp.Mul(*self.signed()))
+                self.take()
+                result = finite(power(result, self.exponent()))
         return [*signs, result]
 
-    def power(self, base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
-        inner = [abs(p.exp) for p in base.atoms(sp.Pow) if p.exp.is_Rational]
-        outer = abs(exponent if exponent.is_number else exponent.as_coeff_Add()[0])
-        digits = max((0.3 * max(abs(n.p), n.q).bit_length() for n in base.atoms(sp.Rational)),
-                     default=0)  # fmt: skip
-        if not outer.is_finite or outer * max(inner, default=1) > MAX_EXPONENT:
-            self.fail(f"an exponent is past the limit of {MAX_EXPONENT}")
-        if outer * digits > MAX_DIGITS:
-            self.fail(f"a number is past the limit of {MAX_DIGITS} digits")
-        return base**exponent
+    def exponent(self) -> sp.Expr:
+        return sp.Mul(*self.signed())
 
     def atom(self) -> sp.Expr:
-        if not self.rest:
-            self.fail("it ends too early")
-        token = self.rest.pop()
-        if token == "(":
-            inside = self.sum()
-            self.close()
-            return inside
-        if re.fullmatch(_NUMBER, token):
+        token = self.take()
+        if token in ("(", "|"):
+            outer, self.in_bars = self.in_bars, token == "|"
+            result = sp.Abs(self.sum()) if token == "|" else self.sum()
+            self.close("|" if token == "|" else ")")
+            self.in_bars = outer
+            return result
+        if re.fullmatch(NUMBER, token):
             return self.number(token)
-        if token == "√" or (token in FUNCTIONS and self.next == "("):
-            return self.call(FUNCTIONS.get(token, sp.sqrt), self.atom_after(token))
-        if token in FUNCTIONS:  # cos x
-            argument = sp.Mul(*self.signed())
-            if self.next == "(" or self.at_name:
-                self.fail(f"put brackets around the argument of {token}")
-            return self.call(FUNCTIONS[token], argument)
-        if not _is_name(token) or token in self.keywords:
-            self.fail(f"'{token}' is not expected here")
-        if self.rest[-3:] == [")", "t", "("] and key(token) in self.known:  # S(t) is S
-            del self.rest[-3:]
-        elif self.next == "(" and key(token) not in self.known and not self.multiplies(token):
+        if token == r"\e" and self.next == "^":
+            return sp.E
+        if token == r"\frac":
+            return self.argument() * finite(1 / self.argument())
+        if token == r"\sqrt" and self.next.written == "[":
+            order = self.argument()
+            return power(self.argument(), 1 / order)
+        if token == "√":
+            if self.next == "√":
+                self.fail("put brackets around the argument of √")
+            return sp.sqrt(self.argument())
+        if function := function_named(token, self.next == "(", self.known):
+            return self.applied(function, token)
+        if not is_symbol(token) or token in self.keywords:
+            self.unexpected(token)
+        return self.name(token)
+
+    def argument(self) -> sp.Expr:
+        """What a command takes: a group or one name, which a bracket may follow."""
+        if is_symbol(self.next) and self.tokens[self.place - 1] != "√":
+            if len(self.next) > 1 and self.next.isalpha():
+                self.fail("put braces around this argument")
+            return self.symbol(spell(self.take()))
+        if self.next == "(":  # it counts as a level of its own
+            return self.atom()
+        with self.nested():
+            return self.atom()
+
+    def applied(self, function: Callable, token: Token) -> sp.Expr:
+        if function in CHOICES.values():
+            return call(function, *self.choices(token))
+        if self.next == "^":  # sin^2 x
+            self.take()
+            times = self.argument()
+            if not (times.is_Integer and times > 0) or self.next == "^":
+                self.fail(f"write this as {token}(...)^n, or by the name of the inverse", token)
+            return power(self.applied(function, token), times)
+        if self.next == "(":
+            return call(function, self.atom())
+        argument = sp.Mul(*self.signed())  # cos x
+        if self.at_factor():
+            self.fail(f"put brackets around the argument of {token}")
+        return call(function, argument)
+
+    def choices(self, token: Token) -> list[sp.Expr]:
+        parts = outermost(self.bracket_ahead())
+        if "," not in parts:
+            self.fail(f"{token} takes two or more arguments, as in {token}(a, b)", token)
+        for a, comma, b in zip(parts, parts[1:], parts[2:], strict=False):
+            decimal = a.isdigit() and comma == "," and b.isdigit() and comma.tight and b.tight
+            if decimal and sum(part == "," for part in parts) > 1:
+                self.fail(f"is {a},{b} one number or two? Write a point, or add a space", comma)
+        outer, self.in_bars = self.in_bars, False
+        found: list[sp.Expr] = []
+        while not found or self.next == ",":
+            self.take()
+            found.append(self.real_sum())
+        self.close()
+        self.in_bars = outer
+        return found
+
+    def name(self, token: Token) -> sp.Expr:
+        """A name, and what a bracket after it means: its time, an index, a factor or a call."""
+        ahead, bracket, known = self.bracket_ahead(), self.next, key(token) in self.known
+        if ahead == ["t"] and known:  # S(t) is S
+            self.place += 1 + len(ahead)
+            self.close()
+        elif len(ahead) == 1 and ahead[0].isdigit() and bracket.tight and bracket.written != "{":
+            indexed = f"{spell(token)}_{ahead[0]}"
+            if known or bracket.written == "(":
+                self.fail(f"for an index write {indexed}, and for a product {token}*{ahead[0]}")
+            self.place += 1 + len(ahead)  # Maple's k[1]
+            self.close()
+            return self.symbol(spell(indexed))
+        elif bracket.written in ("(", "[") and not known and not _multiplies(token, ahead):
+            index = f" For an index write {token}_{ahead[0]}." if len(ahead) == 1 else ""
             self.fail(
-                f"'{token}' is not a known function. For a product write {token}*(...). "
-                f"The functions are {', '.join(FUNCTIONS)}"
+                f"'{token}' is not a known function. For a product write {token}*(...).{index} "
+                f"The functions are {', '.join(FUNCTIONS | CHOICES)}",
+                token,
             )
         return self.symbol(spell(token))
 
-    def atom_after(self, function: str) -> sp.Expr:
-        if self.next == "√":
-            self.fail(f"put brackets around the argument of {function}")
-        return self.atom()
-
-    def call(self, function: Callable[[sp.Expr], sp.Expr], argument: sp.Expr) -> sp.Expr:
-        sizes = [argument] if argument.is_number else []
-        if function is sp.exp and argument.has(sp.log):  # SymPy rewrites exp(n log 9) as 9^n
-            sizes += argument.atoms(sp.Rational)
-        if function in (sp.exp, sp.sinh, sp.cosh) and any(
-            n.is_finite and abs(n) > MAX_EXPONENT for n in sizes
-        ):
-            self.fail(f"an exponent is past the limit of {MAX_EXPONENT}")
-        return function(argument)
-
-    def multiplies(self, token: str) -> bool:
-        """``r(1 - x)`` is a product; ``f(x)``, ``r(x)`` and ``foo(1 - x)`` look like calls."""
-        letter = re.split(r"[_\d]", spell(token))[0]
-        if letter in ("f", "g", "F", "G") or not (len(letter) == 1 or letter in GREEK.values()):
-            return False
-        depth = 0
-        for ahead in reversed(self.rest):
-            depth += (ahead == "(") - (ahead == ")")
-            if depth == 0 or (depth == 1 and ahead in ("+", "-")):
-                break
-        return depth == 1
-
-    def number(self, token: str) -> sp.Expr:
+    def number(self, token: Token) -> sp.Expr:
         digits, letter, exponent = re.split("([eE]|$)", token, maxsplit=1)
         if letter and letter in self.known and exponent[0] in "+-":
-            self.fail(f"is {token} a number, or {digits}*{letter} {exponent}? Add a * or spaces")
+            why = f"is {token} a number, or {digits}*{letter} {exponent}? Add a * or spaces"
+            self.fail(why, token)
         if re.fullmatch(r"[1-9]\d{0,2},\d{3}", digits):
-            self.fail(f"is {digits} {digits.replace(',', '.')} or {digits.replace(',', '')}?")
+            self.fail(
+                f"is {digits} {digits.replace(',', '.')} or {digits.replace(',', '')}?", token
+            )
         if len(token) > MAX_DIGITS or abs(int(exponent or 0)) > MAX_DIGITS:
-            self.fail(f"a number is past the limit of {MAX_DIGITS} digits")
+            raise Unfit(f"a number is past the limit of {MAX_DIGITS} digits")
         return sp.Rational(token.replace(",", "."))
+
+
+def _multiplies(name: str, bracket: list[Token]) -> bool:
+    """``r(1 - x)`` is a product; ``f(1 - x)``, ``r(x)`` and ``foo(1 - x)`` look like calls."""
+    letter = re.split(r"[_\d]", spell(name))[0]
+    if letter in ("f", "g", "F", "G") or not (len(letter) == 1 or letter in LETTER_COMMANDS):
+        return False
+    return bool({"+", "-"} & {*outermost(bracket)})

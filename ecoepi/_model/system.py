@@ -11,6 +11,7 @@ from sympy.logic.boolalg import Boolean
 
 from .._errors import ModelError
 from .._markup import as_written
+from .autonomy import refuse_seasons, without_time
 from .conditions import is_condition, replaced, truth
 from .definitions import resolved, written_out
 from .formulas import matched
@@ -18,7 +19,8 @@ from .formulas import read_condition as read_condition
 from .formulas import read_formula as read_formula
 from .formulas import read_number as read_number
 from .names import ByName, find, is_name, key, spell
-from .parsing import bare_names, refuse_run_together
+from .parsing import Parser, bare_names
+from .products import refuse_run_together
 
 Values = Mapping[Any, Any]
 Exact = dict[sp.Symbol, sp.Expr]
@@ -34,6 +36,19 @@ def listed(names: str | Iterable[Any]) -> list[str]:
     return [
         spell(n) for n in (names.replace(",", " ").split() if isinstance(names, str) else names)
     ]
+
+
+def several(conditions: Any) -> list[Any]:
+    """One condition or a list of them, as a list."""
+    return list(conditions) if isinstance(conditions, list | tuple) else [conditions]
+
+
+def _as_real(formula: Any, real: list[str]) -> Any:
+    """What `real` declares holds, whatever a SymPy symbol of that name assumes."""
+    if not isinstance(formula, sp.Expr):
+        return formula
+    freed = [s for s in formula.atoms(sp.Symbol) if key(s.name) in map(key, real)]
+    return formula.xreplace({s: sp.Symbol(s.name, real=True) for s in freed})
 
 
 def _own_signs(formulas: Iterable[Any]) -> dict[str, str]:
@@ -70,7 +85,7 @@ class System:
         keys = [key(n) for n in names + defined + declared]
         if twice := sorted({k for k in keys if keys.count(k) > 1}):
             raise ModelError(f"'{twice[0]}' is given twice as a state, parameter or definition.")
-        formulas = [*equations.values(), *where.values()]
+        formulas = [_as_real(f, real) for f in (*equations.values(), *where.values())]
         self._signs = _own_signs(formulas)
         self._signs |= {key(n): "nonnegative" for n in names + nonnegative}
         self._signs |= {key(n): "real" for n in real + defined}
@@ -80,18 +95,20 @@ class System:
         for name in declared:
             self._symbol(name)
         for state, own in zip(equations, self.states, strict=True):
-            if isinstance(state, sp.Symbol):
+            if isinstance(state, sp.Symbol) and own.is_nonnegative:
                 matched(state, own)
 
-        read = self._read_all(formulas)
+        times = ({"t", "n"} if self.discrete else {"t"}) - set(keys)
+        read, used = self._read_all(formulas, {key(n) for n in defined}, times)
         self.where: Exact = resolved(dict(zip(short, read[len(names) :], strict=True)))
         self.equations: ByName[sp.Expr] = ByName(
             (name, written_out(f, self.where)) for name, f in zip(names, read, strict=False)
         )
         self.parameters = tuple(sorted({*self._symbols.values()} - {*self.states, *short}, key=str))
+        for time in (p for p in self.parameters if p.name in times):
+            refuse_seasons(self.equations.values(), time, self.states, time.name in used)
         self.symbols(real + nonnegative)  # a misspelt declaration must not pass unseen
-        conditions = given if isinstance(given, list | tuple) else [given]
-        self.given: tuple[sp.Basic, ...] = tuple(self._assumption(c) for c in conditions)
+        self.given: tuple[sp.Basic, ...] = tuple(map(self._assumption, several(given)))
         self.labels = {find(n, names, "state"): str(v) for n, v in (labels or {}).items()}
         shades = list(PALETTE.values())
         self.colors = {n: shades[i % len(shades)] for i, n in enumerate(names)}
@@ -104,19 +121,25 @@ class System:
         sign = self._signs.get(key(name), "positive")
         return self._symbols.setdefault(key(name), sp.Symbol(name, **{sign: True}))
 
-    def _read_all(self, formulas: Sequence[Any]) -> list[sp.Expr]:
-        """Read the model's formulas, and make a parameter of each name that is new."""
-        declared, states = set(self._symbols), [x.name for x in self.states]
+    def _read_all(
+        self, formulas: Sequence[Any], defined: set[str], times: set[str]
+    ) -> tuple[list[sp.Expr], set[str]]:
+        """Read the model's formulas, and make a parameter of each name that is new.
+
+        Also returns those `times` that stood as the argument of a state, as in S(t).
+        """
+        declared, states = set(self._symbols), {key(x.name) for x in self.states}
         known = declared.union(*(bare_names(f) for f in formulas if isinstance(f, str)))
-
-        def typed(name: str) -> sp.Symbol:
-            if key(name) not in declared:
-                refuse_run_together(name, states, known)
-            return self._symbol(name)
-
-        return [
-            read_formula(f, typed if isinstance(f, str) else self._symbol, known) for f in formulas
-        ]
+        read, used = [], set()
+        for formula in formulas:
+            if isinstance(formula, str):
+                refuse_run_together(formula, states, declared, known)
+                found, arguments = without_time(formula, states, defined, times)
+                used |= arguments
+                read.append(Parser(formula, self._symbol, known, found).read())
+            else:
+                read.append(read_formula(formula, self._symbol, known))
+        return read, used
 
     def _assumption(self, condition: Any) -> sp.Basic:
         found = self.parse_condition(condition)
@@ -208,6 +231,8 @@ def match(given: Values, symbols: Sequence[sp.Symbol], what: str) -> dict[sp.Sym
     if missing := [name for name in names if name not in found]:
         hint = " (t is a parameter here: equations cannot depend on time)" * ("t" in missing)
         hint += " (e is a parameter here: for the exponential, write exp)" * ("e" in missing)
+        if what == "parameter" and {"N", "lambda"} & {*missing}:
+            hint += " (if it stands for a formula, define it with where=)"
         raise ModelError(f"No value is given for the {what} {', '.join(missing)}{hint}.")
     return {s: found[s.name] for s in symbols}
 
@@ -281,7 +306,9 @@ def compile_formulas(
 ) -> Callable[..., list[Any]]:
     """A fast function of one sequence per group. Symbols in `logs` arrive as their logarithms."""
     safe = {s: sp.Symbol(f"v{i}", real=True) for i, s in enumerate(s for g in groups for s in g)}
-    steps, results = sp.cse([sp.sympify(f).xreplace(safe) for f in formulas], order="none")
+    # The second derivatives of min, max and abs are zero on both sides of the kink.
+    smooth = [sp.sympify(f).xreplace(safe).replace(sp.DiracDelta, lambda *_: 0) for f in formulas]
+    steps, results = sp.cse(smooth, order="none")
     steps = [(safe[s], sp.exp(safe[s])) for s in logs] + steps
     arguments = [[safe[s] for s in group] for group in groups]
     return sp.lambdify(

@@ -135,7 +135,7 @@ class Explorer(anywidget.AnyWidget):
             "rates": _javascript(
                 model, [f if g is None else g for f, g in zip(formulas, rates, strict=True)]
             ),
-            "equilibria": _closed_forms(model),
+            "equilibria": _closed_forms(model) if shown is None else [],
         }
 
     @traitlets.validate("values", "start", "until")
@@ -177,6 +177,8 @@ class Explorer(anywidget.AnyWidget):
             "equations": {x: to_text(f) for x, f in model.equations.items()},
             "parameters": [p.name for p in model.parameters],
             "real": [s.name for s in model.states + model.parameters if not s.is_nonnegative],
+            "labels": model.labels,
+            "colors": model.colors,
             "values": self.values,
             "start": self.start,
             "until": self.until,

@@ -110,6 +110,8 @@ def test_other_peoples_symbols_are_matched_by_name(si):
 def test_the_sign_of_a_sympy_parameter_is_honoured():
     x, p, q = sp.Symbol("x"), sp.Symbol("p", real=True), sp.Symbol("q", nonnegative=True)
     assert Model({x: q - p * x}).parameters == (p, q)
+    swing = Model({"x": "y", "y": "-x"})
+    assert not Model(swing.equations, real="y").states[1].is_nonnegative
 
 
 @pytest.mark.parametrize("fact", ["negative", "nonpositive", "integer", "imaginary"])

@@ -1,0 +1,119 @@
+"""The right sides of a pasted block, rewritten as formulas that a model reads on their own."""
+
+import re
+from collections.abc import Collection
+
+from .autonomy import seasons, without_time
+from .layout import Statement
+from .names import GREEK, is_name, key, spell
+from .notation import NAME, inside, is_symbol, tokens
+from .parsing import CHOICES, FUNCTIONS
+
+_WORDS = {*FUNCTIONS, *CHOICES, *GREEK.values(), "or", "not"}
+
+
+def _spellings(name: str) -> str:
+    """A pattern for `name`, whose subscript may stand in brackets."""
+    base, _, index = name.replace("(", "").replace(")", "").partition("_")
+    return re.escape(base) + (rf"_(?:{re.escape(index)}|\({re.escape(index)}\))" if index else "")
+
+
+def without_argument(right: str, named: list[Statement], time: str) -> str:
+    """S(τ) as S(t), the form that a model reads."""
+    names = "|".join(_spellings(s.name) for s in named)
+    return re.sub(rf"((?:{names}) *[(\[]) *{re.escape(time)}(?= *[-+)\]])", r"\1t", right)
+
+
+def without_index(
+    statement: Statement, named: list[Statement], time: str, declared: Collection[str]
+) -> str:
+    """S_n, S_{h,n} and S(n) as S."""
+    n, marks = re.escape(time), {s.mark for s in named}
+    forms = [rf"_{n}(?![a-z\d_])", rf"_\({n}\)", rf" *[(\[] *{n} *[)\]]"]
+    if "^" in marks:
+        forms.append(rf"\^(?:{n}|\{{ *{n} *\}}|\({n}\))")
+    if "" in marks:
+        forms.append(rf"{n}(?![a-z\d_])")
+    right = re.sub(rf"_\((\w+)_{n}\)", lambda m: f"_({m[1]})_({time})", statement.right)
+    right = re.sub(rf"_\((\w+)_({n}[-+]\w+)\)", r"_(\1)_(\2)", right)
+    for name in sorted((s.name for s in named), key=len, reverse=True):
+        indexed = rf"{_spellings(name)}(?:{'|'.join(forms)})"
+        right = f"{name} ".join(re.split(indexed, right))
+        if shift := re.search(rf"{_spellings(name)}[_^]? *[(\[{{]? *{n} *([-+])", right):
+            if shift[1] == "-":
+                statement.fail(
+                    "delays are not supported. Give the earlier value a state of its own"
+                )
+            statement.fail(f"the next value of {name} cannot stand on the right side")
+    for token in filter(is_symbol, tokens(right)):
+        if key(token).endswith(f"_{key(time)}") and key(token) not in declared:
+            statement.fail(
+                f"{token} would change with {time}, and seasons are not supported. If it is a "
+                f"constant, say so with parameters=['{spell(token)}']"
+            )
+    return right
+
+
+def letters_apart(statement: Statement, names: Collection[str]) -> str:
+    r"""In LaTeX, ``aSY`` and ``\mu_hS`` are products. The keys in `names` are not."""
+
+    def apart(found: re.Match[str]) -> str:
+        name = found[0]
+        if not (is_symbol(name) and is_name(name)) or key(name) in names:
+            return name
+        stem = re.match("[A-Za-z]*", name)
+        if stem and len(stem[0]) > 1 and (stem[0] in _WORDS or stem[0] in names):
+            return name
+        if re.search("[a-z]{3}", re.sub(r"\\[A-Za-z]+|_\(\w+\)", " ", name)):
+            statement.fail(
+                f"is {name} one name or a product? Put spaces between its factors, or say "
+                f"parameters=['{spell(name)}']"
+            )
+        return " ".join(re.findall(r"(?:\\[A-Za-z]+|\w)\d*(?:_(?:\(\w+\)|\d+|\w))*", name))
+
+    return re.sub(rf"\d[eE][-+]?\d+|{NAME}", apart, statement.right)
+
+
+def refuse_doubtful_names(
+    statement: Statement, named: list[Statement], names: Collection[str], time: str
+) -> None:
+    """Refuse the time itself, x2 for a lost x², and a rate written as the definition dS."""
+    states = {key(s.name) for s in named if s.is_equation}
+    defined = {key(s.name) for s in named} - states
+    for token in without_time(statement.right, states, defined, {"t"} - {*names})[0]:
+        if not is_symbol(token) or (name := key(token)) in names:
+            continue
+        if time and name == key(time):
+            statement.fail(seasons(name))
+        if token[:-1] in states and token[-1] in "23456789":
+            power = f"{token[:-1]}^{token[-1]}"
+            statement.fail(f"for a power write {power}, and for a name say parameters=['{name}']")
+        if f"d{name}" in defined:
+            statement.fail(f"if d{name} is the rate of {name}, write it as d{name}/dt")
+
+
+def read_exponentials(statements: list[Statement], letter: str, allowed: bool) -> None:
+    """e^x is the exponential if that is `allowed` and e occurs in no other way."""
+    doubtful = []
+    for statement in statements:
+        found = tokens(statement.right)
+        for i in (i for i, token in enumerate(found) if token == letter):
+            if found[i + 1 : i + 2] not in (["^"], ["**"]):
+                allowed = False
+                continue
+            bracket = found[i + 2 : i + 3] == ["("]
+            exponent = inside(found, i + 2) if bracket else found[i + 2 : i + 3]
+            if not "".join(exponent).isdigit():  # e^2 beside e is the square of a parameter
+                doubtful.append(statement)
+    if allowed:
+        for statement in statements:
+            statement.right = re.sub(
+                rf"({NAME})( *(?:\^|\*\*))?",
+                lambda m: r" \e^" if m[1] == letter and m[2] else m[0],
+                statement.right,
+            )
+    elif doubtful:
+        doubtful[0].fail(
+            f"is the power of {letter} an exponential? If so, write exp(...). If {letter} is a "
+            f"parameter there, say so with parameters=['{letter}']"
+        )
