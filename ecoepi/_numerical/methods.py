@@ -53,10 +53,12 @@ class FlowMethods(_Sweeps):
             A number for each parameter, and for each state. Any of them may be arrays, which
             broadcast by NumPy's rules: ``run["S"]`` then has their common shape, and then time.
         points
-            How many evenly spaced times the adaptive method reports.
+            How many evenly spaced times the methods with no `step` report.
         method, step
             "adaptive" suits stiff models too. "rk4" takes classical Runge–Kutta steps of the
-            fixed size `step`, reports each of them and does not control the error.
+            fixed size `step`, reports each of them and does not control the error. "taylor" is
+            several times quicker on large sweeps, and needs the extra ``ecoepi[fast]``. It takes
+            smooth models whose states stay positive, and refuses others.
         tolerance
             The relative error allowed in one adaptive step.
         """

@@ -17,6 +17,7 @@ from .._model.system import System, Values, match, read_number, read_value, requ
 from .._progress import progress
 from .adaptive import adaptive
 from .rates import Numbers, alike, chosen_rows, compiled, forms
+from .taylor import require_suitable, taylor
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -188,6 +189,9 @@ def _solver(system: System, method: str, tolerance: float) -> Solver:
         raise ModelError(f"tolerance must lie between 1e-13 and 1e-2, not {tolerance}.")
     if system.discrete or method == "rk4":
         return fixed_steps
+    if method == "taylor":
+        require_suitable(system)
+        return partial(taylor, tolerance=tolerance)
     return partial(adaptive, tolerance=tolerance)
 
 

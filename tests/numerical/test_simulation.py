@@ -1,8 +1,10 @@
+import sys
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+import sympy as sp
 from scipy.integrate import solve_ivp
 
 from ecoepi import Map, Model, ModelError, SolverError
@@ -10,52 +12,61 @@ from ecoepi import Map, Model, ModelError, SolverError
 LOGISTIC = Model({"x": "r*x(1 - x/K)"})
 
 
+@pytest.fixture(params=["adaptive", "taylor"])
+def method(request):
+    if request.param == "taylor":
+        pytest.importorskip("heyoka")
+    return request.param
+
+
 def logistic(t, r, K, start):
     return K / (1 + (K / start - 1) * np.exp(-r * t))
 
 
 @pytest.mark.parametrize(("K", "start"), [(1, 0.1), (5e7, 3), (1, 1e-200), (1e-9, 1e-12)])
-def test_relative_accuracy_at_every_size(K, start):
-    run = LOGISTIC.simulate({"r": 1, "K": K}, {"x": start}, 600)
+def test_relative_accuracy_at_every_size(K, start, method):
+    run = LOGISTIC.simulate({"r": 1, "K": K}, {"x": start}, 600, method=method)
     assert np.allclose(run["x"], logistic(run.t, 1, K, start), rtol=1e-6, atol=0)
 
 
-def test_no_negative_population():
-    run = Model({"S": "-3S*I", "I": "3S*I - I"}).simulate({}, {"S": 0.99, "I": 0.01}, 100)
+def test_no_negative_population(method):
+    run = Model({"S": "-3S*I", "I": "3S*I - I"}).simulate(
+        {}, {"S": 0.99, "I": 0.01}, 100, method=method
+    )
     assert run["I"].min() > 0
     assert np.allclose(run["S"] + run["I"] - np.log(run["S"]) / 3, 1 - np.log(0.99) / 3, atol=1e-7)
 
 
-def test_a_population_falls_below_1e15_and_recovers():
+def test_a_population_falls_below_1e15_and_recovers(method):
     run = Model({"x": "x(1 - y)", "y": "y(x - 1)"}).simulate(
-        {}, {"x": 40, "y": 1}, 150, points=5001
+        {}, {"x": 40, "y": 1}, 150, points=5001, method=method
     )
     assert run["x"].min() < 1e-15 and run["x"][2000:].max() > 30
     conserved = run["x"] - np.log(run["x"]) + run["y"] - np.log(run["y"])
     assert np.ptp(conserved) < 1e-5
 
 
-def test_so_does_one_with_an_inflow():
+def test_so_does_one_with_an_inflow(method):
     model = Model({"E": "c*I - 2E", "I": "E - I", "c": "0.01"})
-    run = model.simulate({}, {"E": 0, "I": 1, "c": 0}, 460)
+    run = model.simulate({}, {"E": 0, "I": 1, "c": 0}, 460, method=method)
     rates = lambda t, u: [0.01 * t * u[1] - 2 * u[0], u[0] - u[1]]  # noqa: E731
     tight = solve_ivp(rates, (0, 460), [0, 1], "DOP853", run.t, rtol=1e-12, atol=1e-60)
     assert run["I"].min() < 1e-15 and run["I"][-1] > 1
     assert np.allclose(run["I"], tight.y[1], rtol=1e-5, atol=0)
 
 
-def test_robertsons_stiff_problem():
+def test_robertsons_stiff_problem(method):
     model = Model({"a": "-0.04a + k*b*c", "b": "0.04a - k*b*c - 3e7*b^2", "c": "3e7*b^2"})
     for k in (1e4, [1e4, 1e3]):
-        final = model.simulate({"k": k}, {"a": 1, "b": 0, "c": 0}, 40).final
+        final = model.simulate({"k": k}, {"a": 1, "b": 0, "c": 0}, 40, method=method).final
         found = [np.ravel(v)[0] for v in final.values()]
         assert found == pytest.approx([0.7158271, 9.185535e-6, 0.2841637], rel=1e-6)
 
 
-def test_zero_over_zero_is_named():
+def test_zero_over_zero_is_named(method):
     model = Model({"S": "-S*I/(S + I)", "I": "S*I/(S + I) - I", "P": "-P"})
     with pytest.raises(ModelError, match=r"I\*S/\(I \+ S\).*0/0"):
-        model.simulate({}, {"S": 0, "I": 0, "P": 1}, 5)
+        model.simulate({}, {"S": 0, "I": 0, "P": 1}, 5, method=method)
 
 
 @pytest.mark.parametrize(
@@ -68,18 +79,22 @@ def test_zero_over_zero_is_named():
     ],
 )
 @pytest.mark.parametrize("k", [1, [0.1, 1]])
-def test_failure_raises_with_its_time(rate, start, time, k):
-    with pytest.raises(SolverError, match=f"t = {time}:"):
-        Model({"x": rate}).simulate({"k": k}, {"x": start}, 2)
+def test_failure_raises_with_its_time(rate, start, time, k, method):
+    refused = method == "taylor" and rate.startswith("-")
+    error, message = (ModelError, "stay positive") if refused else (SolverError, f"t = {time}:")
+    with pytest.raises(error, match=message):
+        Model({"x": rate}).simulate({"k": k}, {"x": start}, 2, method=method)
 
 
-def test_an_absent_population_stays_absent(eco, values):
-    assert not eco.simulate(values | {"beta": 5}, {"S": 1, "I": 0, "Y": 1}, 200)["I"].any()
+def test_an_absent_population_stays_absent(eco, values, method):
+    assert not eco.simulate(values | {"beta": 5}, {"S": 1, "I": 0, "Y": 1}, 200, method=method)[
+        "I"
+    ].any()
 
 
-def test_each_row_of_a_sweep_is_accurate():
+def test_each_row_of_a_sweep_is_accurate(method):
     rates = np.append(np.full(1200, 1e-3), 5)  # one hard row among many easy ones
-    run = LOGISTIC.simulate({"r": rates, "K": 1}, {"x": 0.01}, 10, points=51)
+    run = LOGISTIC.simulate({"r": rates, "K": 1}, {"x": 0.01}, 10, points=51, method=method)
     assert run["x"].shape == (1201, 51)
     assert np.abs(run["x"] - logistic(run.t, rates[:, None], 1, 0.01)).max() < 1e-7
 
@@ -126,10 +141,10 @@ def test_bad_options(options):
         LOGISTIC.simulate({"r": 1, "K": 1}, {"x": 1}, **({"until": 1} | options))
 
 
-def test_starts_and_values_broadcast():
+def test_starts_and_values_broadcast(method):
     r, K = np.array([0.5, 1, 2]), np.array([[1.0], [1e6]])
     start = np.array([0, 1e-3, 0.5, 7]).reshape(4, 1, 1)
-    run = LOGISTIC.simulate({"r": r, "K": K}, {"x": start}, 20, points=11)
+    run = LOGISTIC.simulate({"r": r, "K": K}, {"x": start}, 20, points=11, method=method)
     assert run["x"].shape == (4, 2, 3, 11) and run.final["x"].shape == (4, 2, 3)
     assert not run["x"][0].any() and "4 × 2 × 3 rows" in repr(run)
     expected = logistic(run.t, r[:, None], K[..., None], start[1:, ..., None])
@@ -183,14 +198,50 @@ def test_no_state_sets_the_tolerance_of_another(size):
     assert np.abs(run["v"] / size - np.exp(-run.t / 10) * np.sin(w * run.t) / w).max() < 1e-7
 
 
-def test_threads_agree_and_leave_the_warning_filters_alone():
+def test_threads_agree_and_leave_the_warning_filters_alone(method):
     def final(r):
         with pytest.raises(SolverError):
-            Model({"x": "x^2"}).simulate({}, {"x": r}, 20)
-        return LOGISTIC.simulate({"r": r, "K": 1}, {"x": 0.1}, 3).final["x"]
+            Model({"x": "x^2"}).simulate({}, {"x": r}, 20, method=method)
+        return LOGISTIC.simulate({"r": r, "K": 1}, {"x": 0.1}, 3, method=method).final["x"]
 
     rates, before = np.linspace(0.5, 2, 12), list(warnings.filters)
     with ThreadPoolExecutor(4) as pool:
         found = list(pool.map(final, rates))
     assert found == pytest.approx(logistic(3, rates, 1, 0.1))
     assert warnings.filters == before
+
+
+def test_a_rare_population_with_a_steep_response_is_not_overlooked(method):
+    model = Model({"x": "x(1 - x^4)", "N": "N(1 - N/1e200)"})
+    starts = 10.0 ** -np.arange(1, 60, 3)
+    run = model.simulate({}, {"x": starts, "N": 1e200}, 200, method=method)
+    assert np.allclose(run["x"], logistic(run.t, 4, 1, starts[:, None] ** 4) ** 0.25, 1e-6, 0)
+
+
+def test_empty_compartments_fill_or_stay_empty(method):
+    model = Model({"S": "A - S", "I": "S - I", "R": "-R"})
+    run = model.simulate({"A": [0, 2]}, {"S": 0, "I": 0, "R": 0}, 5, method=method)
+    assert not run["I"][0].any() and not run["R"].any()
+    assert np.allclose(run["I"][1], 2 - 2 * (1 + run.t) * np.exp(-run.t), rtol=1e-6, atol=0)
+
+
+@pytest.mark.parametrize(
+    ("model", "message"),
+    [
+        (Model({"x": "x(1 - abs(x - 1))"}), "cannot expand Abs"),
+        (Model({"x": sp.Symbol("x") * sp.Min(1, sp.Symbol("x"))}), "cannot expand Min"),
+        (Model({"x": "-x"}, real="x"), "stay positive"),
+        (Model({"x": "-sqrt(x)"}), "stay positive"),
+        (Model({"x": "-1"}), "stay positive"),
+    ],
+)
+def test_taylor_refuses_what_it_could_get_wrong(model, message):
+    pytest.importorskip("heyoka")
+    with pytest.raises(ModelError, match=message):
+        model.simulate({}, {"x": 1}, 3, method="taylor")
+
+
+def test_taylor_says_how_to_install_it(monkeypatch):
+    monkeypatch.setitem(sys.modules, "heyoka", None)
+    with pytest.raises(ModelError, match=r"ecoepi\[fast\]"):
+        LOGISTIC.simulate({"r": 1, "K": 1}, {"x": 1}, 1, method="taylor")
