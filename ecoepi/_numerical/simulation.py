@@ -195,6 +195,19 @@ def _solver(system: System, method: str, tolerance: float) -> Solver:
     return partial(adaptive, tolerance=tolerance)
 
 
+def _in_batches(
+    solve: Callable[..., np.ndarray], starts: np.ndarray, values: Numbers, t: np.ndarray, size: int
+) -> np.ndarray:
+    """Solve for up to `size` rows at a time, each time rows that have the same states at zero."""
+    batches = [rows[i : i + size] for rows in alike(starts) for i in range(0, len(rows), size)]
+    if len(batches) == 1:
+        return np.ascontiguousarray(solve(starts, chosen_rows(values, batches[0]), t))
+    result = np.empty((*starts.T.shape, len(t)))
+    for rows in progress(batches, "sweep"):
+        result[:, rows] = solve(starts[rows], chosen_rows(values, rows), t)
+    return result
+
+
 def _check_result(system: System, result: np.ndarray, t: np.ndarray) -> None:
     """Warn of a negative population, and raise if the run has no value."""
     clock = "step " if system.discrete else "t = "
@@ -232,14 +245,8 @@ def simulate(
     starts = np.stack([flat(x) for x in system.states], axis=1)
     numbers = [flat(p) if np.ndim(given[p]) else given[p] for p in system.parameters]
     _check_start(system, starts, numbers)
-    result = np.empty((n, len(starts), len(t)))
-    batches = [
-        group[low : low + ROWS_AT_ONCE]
-        for group in alike(starts)
-        for low in range(0, len(group), ROWS_AT_ONCE)
-    ]
-    for rows in progress(batches, "sweep"):
-        result[:, rows] = solve(system, starts[rows], chosen_rows(numbers, rows), t)
+    at_once = ROWS_AT_ONCE * (5 if method == "taylor" else 1)
+    result = _in_batches(partial(solve, system), starts, numbers, t, at_once)
     _check_result(system, result, t)
     series = result.reshape(n, *shape, len(t))
     return Run(system, t, ByName(zip(system.equations, series, strict=True)))

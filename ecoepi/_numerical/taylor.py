@@ -104,8 +104,10 @@ def _propagate(
             if failed.is_set():
                 return
             with np.errstate(over="ignore"):
-                series = np.exp(SHRINK * logs)[:, :-1, : rows - low]
-            result[present, low : low + width] = series.transpose(1, 2, 0)
+                for column, state in enumerate(present):
+                    block = result[state, low : low + width]
+                    np.multiply(logs[:, column, : len(block)].T, SHRINK, out=block)
+                    np.exp(block, out=block)
 
     offsets = range(0, rows, width)
     threads = min(os.cpu_count() or 1, 1 + len(offsets) // 16)  # a copy costs several batches
