@@ -11,8 +11,16 @@ document.addEventListener("DOMContentLoaded", () => {
     for (const group of all(".errata-group")) group.hidden = !group.querySelector(".erratum:not([hidden])");
     for (const head of all(".sheet-head")) head.hidden = head.dataset.paper !== form.elements.paper.value;
     document.body.classList.toggle("sheet", Boolean(form.elements.paper.value));
-    form.querySelector("output").value = `${all(".erratum:not([hidden])").length} of ${all(".erratum").length} shown`;
+    const errata = all(".errata-group:not([data-group=doubt]) .erratum");
+    form.querySelector("output").value = `${errata.filter((item) => !item.hidden).length} of ${errata.length} errata shown`;
     return new URLSearchParams(chosen.map((s) => [s.name, s.value]));
+  }
+
+  // A claim that is not on this page is in its chapter.
+  function leadOn() {
+    const id = location.hash.slice(1), paper = id.split("-")[0];
+    const known = [...form.elements.paper.options].some((option) => paper && option.value === paper);
+    if (known && !document.getElementById(id)) location.replace(`${paper}.html#${id}`);
   }
 
   const asked = new URLSearchParams(location.search);
@@ -22,5 +30,7 @@ document.addEventListener("DOMContentLoaded", () => {
   }
   form.addEventListener("change", () => history.replaceState(null, "", `?${apply()}`));
   form.querySelector("button").addEventListener("click", () => print());
+  addEventListener("hashchange", leadOn);
+  leadOn();
   apply();
 });

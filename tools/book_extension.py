@@ -1,133 +1,241 @@
 """The Sphinx extension that collects the chapters' claim records and fills pages from them.
 
 A page asks for generated content with ``<div data-book="tally">…</div>``, which a notebook viewer
-shows as the text inside it. The kinds are "tally", "verdicts" and "errata".
+shows as the text inside it. The kinds are "tally", "verdicts", "verified", "errata" and
+"explorer", which takes a record's id, a slider and its top: ``explorer smith2021-fig1 beta 2``.
 """
 
-import json
 import os
 import re
+from dataclasses import dataclass, field
+from functools import partial
 from importlib import import_module
+from importlib.resources import files
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlencode
 
+import downloads
 import errata
 import kernels
+import notebooks
+import pictures
+import ralat
+import tallies
 from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.util import logging
+from typeset import typeset
 
+from ecoepi import Model
 from ecoepi._claims.records import Claim
+from ecoepi._presentation import cards
+from ecoepi._presentation.files import certificate_address
 
 LOG = logging.getLogger(__name__)
-ANCHOR = re.compile(r'class="(?:claim-[^"]*|figure-caption)" id="([^"]+)"')
-SLOT = re.compile(r'<div data-book="(\w+)">.*?</div>', re.DOTALL)
+ANCHOR = re.compile(r'<(?:span|\w+ class="(?:claim-[^"]*|drawn)") id="([^"]+)"')
+RECORD = re.compile(r'class="claim-[^"]*" id="([^"]+)"')
+SLOT = re.compile(r'<div data-book="([^"]+)">.*?</div>', re.DOTALL)
+#: Jupyter Book loads these on every page. The book has no server, and its maths is typeset.
+UNUSED = re.compile("thebe|mathjax")
+#: Names, punctuation and spaces in code have no colour, yet make up a third of a page's elements.
+UNCOLOURED = re.compile(r'<span class="[npw]">([^<]*)</span>')
 
 
-def outputs(notebook: Path) -> list[dict[str, Any]]:
-    cells = json.loads(notebook.read_text(encoding="utf-8"))["cells"]
-    return [output for cell in cells for output in cell.get("outputs", [])]
+@dataclass
+class Page:
+    """What the book keeps of a page."""
+
+    anchors: list[str] = field(default_factory=list)
+    records: list[Claim] = field(default_factory=list)
+    explored: notebooks.Explored | None = None
 
 
-def records(notebook: Path) -> list[Claim]:
-    """The records that `Paper.tally` left in a notebook that is named after the paper."""
-    notes = [output.get("metadata", {}).get("ecoepi", {}) for output in outputs(notebook)]
-    found = [Claim(**claim) for note in notes for claim in note.get("claims", [])]
-    return [claim for claim in found if claim.paper == notebook.stem]
+def kept(app: Sphinx, page: str) -> Page:
+    return app.env.metadata[page].setdefault("book", Page())
 
 
-def describe_images(doctree: nodes.document, notebook: Path) -> None:
-    """MyST-NB does not pass on the alt text that `Paper.figure` stores with an image."""
-    drawn = [o["metadata"] for o in outputs(notebook) if "image/png" in o.get("data", {})]
-    for image, metadata in zip(doctree.findall(nodes.image), drawn, strict=True):
-        image["alt"] = metadata.get("image/png", {}).get("alt", "")
-        if not image["alt"]:
-            LOG.warning("a figure has no alt text: show it with Paper.figure", location=image)
+def all_records(app: Sphinx) -> list[Claim]:
+    """Every record, in the order of the book."""
+    return [claim for page in app.env.collect_relations() for claim in kept(app, page).records]
+
+
+def bibliography(app: Sphinx) -> Path:
+    return Path(app.srcdir) / app.config.bibtex_bibfiles[0]
+
+
+def rewrite(raw: nodes.raw, html: str) -> None:
+    raw.children = []
+    raw += nodes.Text(html)
+
+
+# Reading a page
+
+
+def make_figures(doctree: nodes.document, notebook: Path, site: Path) -> None:
+    """Put each picture into the HTML of its caption."""
+    drawn = notebooks.figures(notebook)
+    if not all(map(pictures.CAPTION.match, drawn)):
+        LOG.warning("a figure has no caption or alt text: use Paper.figure", location=doctree)
+        return
+    for image in list(doctree.findall(nodes.image)):
+        bundle = image.parent.parent  # of one output's forms: the image, and its text
+        if bundle.get("nb_element") == "mime_bundle":
+            bundle.parent.remove(bundle)
+    for raw in doctree.findall(nodes.raw):
+        if caption := pictures.CAPTION.match(raw.astext()):
+            rewrite(raw, pictures.figure(drawn[raw.astext()], caption, site))
+
+
+def offer_model(doctree: nodes.document, explored: notebooks.Explored, target: Path) -> None:
+    """Write a flow as SBML, and link to it under its explorer."""
+    model = explored.model()
+    if isinstance(model, Model):
+        target.parent.mkdir(parents=True, exist_ok=True)
+        target.write_text(model.to_sbml(explored.values, explored.start), encoding="utf-8")
+        frame = next(r for r in doctree.findall(nodes.raw) if "ecoepi-frame" in r.astext())
+        link = f'<a href="../models/{target.name}" download>Download the model as SBML</a>'
+        rewrite(frame, f"{frame.astext()}<p>{link}, with the explorer's initial values.</p>")
 
 
 def collect(app: Sphinx, doctree: nodes.document) -> None:
-    """Keep a page's records, and let other pages link to its claims and figures."""
-    page = app.env.docname
-    anchors = [a for raw in doctree.findall(nodes.raw) for a in ANCHOR.findall(raw.astext())]
+    """Keep a page's records, and let other pages link to its claims, figures and anchors."""
+    name, site = app.env.docname, Path(app.outdir)
+    page = app.env.metadata[name]["book"] = Page()
+    executed = site.parent / "jupyter_execute" / f"{name}.ipynb"
+    if Path(app.env.doc2path(name)).suffix == ".ipynb":
+        page.records, page.explored = notebooks.records(executed), notebooks.explored(executed)
+        make_figures(doctree, executed, site)
+        if page.explored and page.records:
+            offer_model(doctree, page.explored, site / "models" / f"{executed.stem}.xml")
+    html = "".join(raw.astext() for raw in doctree.findall(nodes.raw))
+    page.anchors = ANCHOR.findall(html)
     labels = app.env.domaindata["std"]
-    for anchor in anchors:
-        labels["labels"][anchor] = page, anchor, anchor
-        labels["anonlabels"][anchor] = page, anchor
-    if len(set(anchors)) < len(anchors):
-        LOG.warning("shown twice: %s", {a for a in anchors if anchors.count(a) > 1}, location=page)
-    executed = Path(app.outdir).parent / "jupyter_execute" / f"{page}.ipynb"
-    if not executed.exists():
-        return
-    describe_images(doctree, executed)
-    claims = app.env.metadata[page]["claims"] = records(executed)
-    shown = {a for a in anchors if a.startswith(f"{executed.stem}-") and "-figure-" not in a}
-    if strays := shown ^ {claim.id for claim in claims}:
-        LOG.warning("not both shown and in the tally: %s", sorted(strays), location=page)
+    for anchor in page.anchors:
+        labels["labels"][anchor] = name, anchor, anchor
+        labels["anonlabels"][anchor] = name, anchor
+    if twice := {anchor for anchor in page.anchors if page.anchors.count(anchor) > 1}:
+        LOG.warning("shown twice: %s", sorted(twice), location=name)
+    shown = {id for id in RECORD.findall(html) if id.startswith(f"{executed.stem}-")}
+    if strays := shown ^ {claim.id for claim in page.records}:
+        LOG.warning("not both shown and in the tally: %s", sorted(strays), location=name)
 
 
-def all_claims(app: Sphinx) -> list[Claim]:
-    """Every record, in the order of the book."""
-    pages = app.env.collect_relations()
-    return [claim for page in pages for claim in app.env.metadata[page].get("claims", [])]
+# Writing a page
 
 
-def fill(app: Sphinx, doctree: nodes.document, page: str) -> None:
+def links(app: Sphinx, page: str, claim: Claim) -> dict[str, str]:
+    """What a record links to from `page`. A notebook cannot know these addresses."""
+    home, found = f"chapters/{claim.paper}", {}
+    explored = kept(app, home).explored
+    if claim.setting and explored and explored.fits(claim.setting):
+        query = urlencode({name: f"{value:.15g}" for name, value in claim.setting.items()})
+        other = "" if page == home else f"{claim.paper}.html"
+        found["See it in the explorer"] = f"{other}#explore?{query}"
+    if address := certificate_address(claim):
+        found["Certificate"] = f"../{address}"
+    return found
+
+
+def small_explorer(app: Sphinx, id: str, slider: str, top: str) -> str:
+    """A chapter's explorer at the setting of one of its records."""
+    (claim,) = (claim for claim in all_records(app) if claim.id == id)
+    explored, setting = kept(app, f"chapters/{claim.paper}").explored, claim.setting
+    if not (explored and setting and explored.fits(setting)):
+        raise ValueError(f"{id} has no setting that fits its chapter's explorer.")
+    values, start = (
+        {name: setting.get(name, value) for name, value in some.items()}
+        for some in (explored.values, explored.start)
+    )
+    until = setting.get("until", explored.until)
+    ranges = {slider: (0, float(top))}
+    small = explored.model().explore(values, start, until=until, ranges=ranges, sliders=[slider])
+    return small._repr_html_()
+
+
+def fill(app: Sphinx, doctree: nodes.document, name: str) -> None:
+    """Fill the page's slots, and show its records again with their links."""
+    page, linked = kept(app, name), partial(links, app, name)
+    slots = {
+        "tally": lambda: tallies.chapter(page.records, page.anchors),
+        "verdicts": lambda: tallies.book(all_records(app)),
+        "verified": lambda: tallies.verified(Path(__file__).with_name("verified.json")),
+        "errata": lambda: errata.listing(all_records(app), bibliography(app), linked),
+    }
+
     def content(slot: re.Match[str]) -> str:
-        if slot[1] == "tally":
-            return errata.tally(app.env.metadata[page]["claims"])
-        if slot[1] == "verdicts":
-            return errata.verdicts(all_claims(app))
-        return errata.listing(all_claims(app), Path(app.srcdir) / app.config.bibtex_bibfiles[0])
+        kind, *arguments = slot[1].split()
+        return small_explorer(app, *arguments) if kind == "explorer" else slots[kind]()
 
-    for raw in list(doctree.findall(nodes.raw)):
-        if SLOT.search(raw.astext()):
-            raw.replace_self(nodes.raw("", SLOT.sub(content, raw.astext()), format="html"))
-
-
-def keep_punctuation(app: Sphinx, doctree: nodes.document, page: str) -> None:
-    """Tie a comma or full stop to the formula before it, or it may start the next line."""
-    for formula in list(doctree.findall(nodes.math)):
-        after = formula.next_node(descend=False, siblings=True)
-        if isinstance(after, nodes.Text) and (mark := re.match(r"[,.;:?)”]+", after)):
-            formula.parent.replace(after, nodes.Text(after[mark.end() :]))
-            tied = nodes.inline("", "", formula.deepcopy(), nodes.Text(mark[0]), classes=["tied"])
-            formula.parent.replace(formula, tied)
+    known = {claim.id: claim for claim in page.records}
+    for raw in doctree.findall(nodes.raw):
+        html = raw.astext()
+        if shown := [known[id] for id in RECORD.findall(html) if id in known]:
+            html = cards.report(shown, known, cards.View(links=linked))
+        rewrite(raw, SLOT.sub(content, html).replace(cards.STYLE, ""))
 
 
-def drop_thebe(
+def drop_unused(
     app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: Any
 ) -> None:
-    """Jupyter Book loads a launcher for remote kernels on every page. This book has no server."""
-
     def wanted(asset: Any) -> bool:
-        return "thebe" not in f"{asset.filename} {asset.attributes}".lower()
+        return not UNUSED.search(f"{asset.filename} {asset.attributes}".lower())
 
     for kind in ("script_files", "css_files"):
         context[kind] = list(filter(wanted, context[kind]))
 
 
-def write_downloads(app: Sphinx, error: Exception | None) -> None:
-    if error is None:
-        errata.write_downloads(all_claims(app), Path(app.outdir))
+# Finishing the site
+
+
+def elsewhere(app: Sphinx, here: str, page: str, anchor: str) -> str | None:
+    """The title of the page to which a link on the page `here` leads, if that is another."""
+    if page:
+        target = f"chapters/{page}"
+    elif anchor in kept(app, here).anchors:
+        target = here
+    else:
+        target = app.env.domaindata["std"]["anonlabels"].get(anchor, [here])[0]
+    return None if target == here else app.env.titles[target].astext()
+
+
+def finish(app: Sphinx, error: Exception | None) -> None:
+    if error is not None:
+        return
+    site, records = Path(app.outdir), all_records(app)
+    downloads.write_claims(records, site)
+    for name in app.env.found_docs:
+        if (source := Path(app.env.doc2path(name))).suffix == ".ipynb":
+            text = downloads.standalone(source, partial(elsewhere, app, name))
+            (site / "_sources" / f"{name}.ipynb").write_text(text, encoding="utf-8")
+    for paper, some in tallies.by_paper(records).items():
+        sheet = ralat.sheet(some, bibliography(app))
+        (site / "chapters" / f"ralat-{paper}.html").write_text(sheet, encoding="utf-8")
+    style = files("ecoepi._presentation").joinpath("cards.css").read_bytes()
+    (site / "_static" / "cards.css").write_bytes(style)
+    for path in site.glob("chapters/*.html"):
+        try:
+            html = UNCOLOURED.sub(r"\1", path.read_text(encoding="utf-8"))
+            path.write_text(typeset(html), encoding="utf-8")
+        except ValueError as problem:
+            LOG.warning("%s: %s", path.name, problem)
 
 
 def run_side_by_side(app: Sphinx) -> None:
-    """Execute chapters in parallel, where Sphinx can. Two extensions that keep nothing per page
-    do not declare that they allow it."""
+    """Execute chapters in parallel, where Sphinx can. An extension that keeps nothing per page
+    does not declare that it allows this."""
     kernels.use_private_sockets()
     import_module("matplotlib.font_manager")  # a kernel that builds the font cache may warn
     app.parallel = 8  # with fewer, Sphinx would put the slowest chapters in one batch
-    for name in ("sphinx_multitoc_numbering", "sphinx-mathjax-offline"):
-        app.extensions[name].parallel_read_safe = True
+    app.extensions["sphinx_multitoc_numbering"].parallel_read_safe = True
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
     os.environ["ECOEPI_PROGRESS"] = "0"
-    app.set_html_assets_policy("always")  # cards hold maths that Sphinx does not know about
+    app.add_css_file("cards.css")
     app.connect("builder-inited", run_side_by_side)
-    app.connect("doctree-read", collect, priority=900)
+    app.connect("doctree-read", collect, priority=400)  # before Sphinx gathers the images
     app.connect("doctree-resolved", fill)
-    app.connect("doctree-resolved", keep_punctuation)
-    app.connect("html-page-context", drop_thebe, priority=900)
-    app.connect("build-finished", write_downloads)
+    app.connect("html-page-context", drop_unused, priority=900)
+    app.connect("build-finished", finish)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

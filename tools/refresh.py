@@ -1,6 +1,6 @@
 """Run notebooks and store their outputs, without anything that changes from run to run.
 
-python tools/refresh.py [notebook ...]      (by default, every chapter)
+python tools/refresh.py [notebook ...]      (by default, every chapter and the README's picture)
 """
 
 import os
@@ -10,8 +10,11 @@ from pathlib import Path
 
 import kernels
 import nbformat
+import notebooks
+import pictures
 from nbclient import NotebookClient
 
+ROOT = Path(__file__).parents[1]
 WIDGET = "application/vnd.jupyter.widget-view+json"  # holds a random id; the HTML form stays
 KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 
@@ -43,9 +46,18 @@ def refresh(path: Path) -> str:
     return f"refreshed  {path.name}"
 
 
+def readme_picture() -> bytes:
+    """The first chapter's map of regimes, as its notebook stores it."""
+    drawn = notebooks.figures(ROOT / "chapters" / "maisaroh2020.ipynb")
+    (caption,) = (caption for caption in drawn if "maisaroh2020-figure-regimes" in caption)
+    return pictures.png(drawn[caption])
+
+
 if __name__ == "__main__":
     os.environ["ECOEPI_PROGRESS"] = "0"
-    chapters = sorted((Path(__file__).parents[1] / "chapters").glob("*.ipynb"))
+    chapters = sorted((ROOT / "chapters").glob("*.ipynb"))
     with ProcessPoolExecutor(2, initializer=kernels.use_private_sockets) as pool:
         for line in pool.map(refresh, [Path(name) for name in sys.argv[1:]] or chapters):
             print(line)
+    if not sys.argv[1:]:
+        (ROOT / "_static" / "regimes.png").write_bytes(readme_picture())

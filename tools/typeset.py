@@ -1,0 +1,77 @@
+"""Typeset a page's LaTeX as MathML, so that a reader's browser has no script to wait for."""
+
+import html
+import re
+from functools import cache
+from xml.etree.ElementTree import Element, fromstring, tostring
+
+from math_core import LatexError, LatexToMathML
+
+CONVERTER = LatexToMathML(fancy_error=False)
+INLINE = re.compile(r'<span class="math [^>]*>\\\((.*?)\\\)([^<]*)</span>([,.;:?)”]*)', re.DOTALL)
+DISPLAY = re.compile(r'(<div class="[^"]*\bmath [^>]*>)\s*\\\[(.*?)\\\]\s*</div>', re.DOTALL)
+BREAKS = set("=<>≤≥≠≈+−∧∨⟹⟺")  # TeX too breaks a line after a relation or a sum's sign
+BRACKETS, TALL = set("()[]{}|"), {"mfrac", "mtable", "msqrt", "mroot", "munderover", "menclose"}
+UNBROKEN = 14  # characters: a shorter formula stays on one line
+
+
+def _rgb(color: re.Match[str]) -> str:
+    return rf"\color[RGB]{{{','.join(map(str, bytes.fromhex(color[1])))}}}"
+
+
+def _convert(latex: str, display: bool) -> str:
+    """Sphinx wraps any formula that holds a line break in "split", which math-core lacks."""
+    latex = re.sub(r"\\color\{#([0-9A-Fa-f]{6})\}", _rgb, latex)
+    if split := re.fullmatch(r"\\begin\{split\}(.*)\\end\{split\}", latex, re.DOTALL):
+        latex = split[1] if r"\begin" in split[1] else latex.replace("{split}", "{aligned}")
+    try:
+        return CONVERTER.convert_with_local_state(latex, displaystyle=display)
+    except LatexError as error:
+        raise ValueError(f"cannot typeset {latex}: {error}") from None
+
+
+def mathml(escaped: str, display: bool) -> Element:
+    """MathML for the HTML-escaped LaTeX that MathJax would take. Raises ValueError."""
+    text = _convert(html.unescape(escaped), display)
+    formula = fromstring(text.replace("&ApplyFunction;", "\u2061"))
+    for row in formula.iter("mrow"):
+        if len(row) > 1 and not any(part.tag in TALL for part in row.iter()):
+            for end in (row[0], row[-1]):
+                if end.tag == "mo" and end.text in BRACKETS:
+                    end.set("stretchy", "false")  # a browser takes the next size up too readily
+    return formula
+
+
+def pieces(formula: Element) -> list[Element]:
+    """An inline formula, cut where a line may break. Browsers do not break MathML themselves."""
+    if len("".join(formula.itertext())) < UNBROKEN:
+        return [formula]
+    row = formula[0] if len(formula) == 1 and formula[0].get("displaystyle") else formula
+    cut, depth = [Element("math", row.attrib)], 0
+    for part in row:
+        cut[-1].append(part)
+        if part.tag != "mo":
+            continue
+        depth += (part.text in ("(", "[")) - (part.text in (")", "]"))
+        if part.text in BREAKS and not part.attrib and depth <= 0 and part is not row[-1]:
+            part.set("form", "infix")
+            cut.append(Element("math", row.attrib))
+    return cut
+
+
+def _text(formula: Element) -> str:
+    return tostring(formula, encoding="unicode", method="html")
+
+
+@cache
+def _inline(latex: str, punctuation: str) -> str:
+    """Punctuation is tied to the formula before it, or it may start the next line."""
+    *first, last = map(_text, pieces(mathml(latex, display=False)))
+    if punctuation:
+        last = f'<span class="tied">{last}{punctuation}</span>'
+    return "".join(first) + last
+
+
+def typeset(page: str) -> str:
+    page = INLINE.sub(lambda found: _inline(found[1], found[2] + found[3]), page)
+    return DISPLAY.sub(lambda found: f"{found[1]}{_text(mathml(found[2], True))}</div>", page)
