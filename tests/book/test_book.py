@@ -9,9 +9,9 @@ from pathlib import Path
 
 import nbformat
 import pytest
-from book_extension import outputs, records
-from errata import as_text
-from refresh import refresh
+from downloads import as_text
+from notebooks import outputs, records
+from refresh import readme_picture, refresh
 
 CHAPTERS = Path(__file__).parents[2] / "chapters"
 FIGURES = {
@@ -43,10 +43,28 @@ def test_no_notebook_is_stripped_or_exempt(path):
     assert "nbval" not in json.dumps([[c.source, c.metadata] for c in notebook.cells]).lower()
 
 
+@pytest.mark.parametrize("path", sorted(CHAPTERS.glob("*.ipynb")), ids=lambda p: p.stem)
+def test_a_notebook_reads_well_in_jupyter(path):
+    cells = nbformat.read(path, as_version=4).cells
+    assert "pip install" in "".join(cell.source for cell in cells[:2])
+    for cell in cells:
+        if cell.cell_type == "code":
+            assert len(cell.source.splitlines()) <= 45, cell.source[:80]
+            folded = cell.metadata.get("jupyter", {}).get("source_hidden", False)
+            assert folded == ("hide-input" in cell.metadata.get("tags", [])), "Run: make refresh"
+        else:
+            only_myst = r"(?m)^\(\S+\)=$|^(:::|```)\{|\{[a-z:]+\}`"
+            assert not re.search(only_myst, cell.source), cell.source[:80]
+
+
+def test_the_readmes_picture_is_the_chapters(root):
+    assert (root / "_static/regimes.png").read_bytes() == readme_picture(), "Run: make refresh"
+
+
 @pytest.mark.parametrize("paper", FIGURES)
 def test_every_figure_is_in_the_book(site, paper):
     html = (site / "chapters" / f"{paper}.html").read_text(encoding="utf-8")
-    drawn = re.findall(rf'<img (?:(?!<img).)*?id="{paper}-figure-([\d-]+)"', html, re.DOTALL)
+    drawn = re.findall(rf'<figure class="drawn" id="{paper}-figure-([\d-]+)"', html)
     assert sorted(drawn) == sorted(FIGURES[paper].split())
 
 
@@ -62,15 +80,17 @@ def test_claims_json_version_1(site):
     stored = json.loads((site / "claims.json").read_text(encoding="utf-8"))
     assert list(stored) == ["version", "claims"] and stored["version"] == 1
     fields = {"id", "paper", "location", "summary", "verdict", "severity", "printed", "correct"}
+    added = {"reading", "root", "copy_doubt", "effect", "certificate"}
     for claim in stored["claims"]:
-        assert set(claim) == fields | {"evidence", "url"}
+        assert set(claim) >= fields | {"evidence", "url", *added}
+        assert not claim["certificate"] or (site / claim["certificate"]).exists()
         assert claim["url"] == f"chapters/{claim['paper']}.html#{claim['id']}"
         refuted = claim["verdict"] == "refuted"
         assert (claim["severity"] is not None) == (claim["correct"] is not None) == refuted
         assert claim["printed"] and claim["evidence"] and "boxed" not in claim["printed"]
     committed = [c for paper in FIGURES for c in records(CHAPTERS / f"{paper}.ipynb")]
     assert sorted((c["id"], c["verdict"]) for c in stored["claims"]) == sorted(
-        (c.id, c.verdict) for c in committed
+        (c.id, c.verdict) for c in committed if not c.is_addition
     )
 
 
@@ -114,14 +134,30 @@ def test_refreshing_twice_changes_nothing_and_a_stale_output_fails(toy):
     assert "Cell outputs differ" in run("-m", "pytest", "--nbval", toy.name, cwd=toy.parent).stdout
 
 
+def test_a_cell_that_cannot_be_run_again_fails(tmp_path):
+    cells = map(nbformat.v4.new_code_cell, ["rate = 1", "print(rate)", "rate = 2"])
+    path = tmp_path / "rebinds.ipynb"
+    nbformat.write(nbformat.v4.new_notebook(cells=list(cells)), path)
+    refresh(path)
+    for helper in ("conftest.py", "tools/kernels.py"):
+        shutil.copy(CHAPTERS.parent / helper, tmp_path)
+    report = run("-m", "pytest", "--nbval", path.name, cwd=tmp_path).stdout
+    assert "1 failed, 5 passed" in report and "FAILED rebinds.ipynb::Cell 1 again" in report
+
+
 def test_a_changed_verdict_stops_the_build(toy, root):
     book = toy.parents[1]
     shutil.copy(root / "_config.yml", book)
-    shutil.copy(CHAPTERS / "references.bib", toy.parent)
+    entry = "@misc{toy, author = {Anonymous}, title = {Toy}, year = {2020}}"
+    (toy.parent / "references.bib").write_text(entry)
     shutil.copytree(root / "tools", book / "tools")
     (book / "_toc.yml").write_text("format: jb-book\nroot: chapters/toy\n")
     build = ["-c", "from jupyter_book.cli.main import main; main()", "build", ".", "-W", "--all"]
-    assert run(*build, cwd=book).returncode == 0
+    stale = book / "_build/html/certificates/toy-gone.json"
+    stale.parent.mkdir(parents=True)
+    stale.write_text("{}")
+    built = run(*build, cwd=book)
+    assert built.returncode == 0 and not stale.exists(), built.stderr
     assert "toy-eq1" in (book / "_build/html/claims.json").read_text(encoding="utf-8")
     toy.write_bytes(toy.read_bytes().replace(b"r - 2r*x", b"r + 2r*x"))
     failed = run(*build, cwd=book)

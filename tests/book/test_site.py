@@ -2,27 +2,39 @@
 
 import csv
 import json
+import re
 import threading
 from functools import cache, partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
-from urllib.parse import unquote, urlsplit
+from urllib.parse import parse_qsl, unquote, urlsplit
 
+import libsbml
+import numpy as np
 import pytest
+import roadrunner
 from bs4 import BeautifulSoup
+from fontTools.ttLib import TTFont
+from notebooks import explored, records
+from playwright.sync_api import expect
 
 CHAPTERS = Path(__file__).parents[2] / "chapters"
-PAGES = sorted(
-    f"chapters/{p.stem}.html" for p in CHAPTERS.iterdir() if p.suffix in (".md", ".ipynb")
-)
+PAPERS = ["maisaroh2020", "salamah2020", "akbar2009", "hidayati", "miswanto2024"]
+NAMES = [p.stem for p in CHAPTERS.iterdir() if p.suffix in (".md", ".ipynb")]
+PAGES = sorted(f"chapters/{name}.html" for name in NAMES + [f"ralat-{p}" for p in PAPERS])
+RELEASED = (Path(__file__).parent / "released/addresses.txt").read_text(encoding="utf-8").split()
 
-#: Text outside code and typeset maths that still looks like TeX.
+#: Text outside code that still looks like TeX.
 RAW_TEX = r"""() => {
   const article = document.querySelector("article").cloneNode(true);
-  article.querySelectorAll("pre, code, style, script, mjx-container").forEach((e) => e.remove());
+  article.querySelectorAll("pre, code, style, script").forEach((e) => e.remove());
   return article.textContent.match(/.{0,20}(\$|\\[a-zA-Z(\[]).{0,20}/g) || [];
 }"""
-FAILED_TEX = "mjx-merror, [mathcolor=red]"
+PICTURES = """() => Promise.all([...document.images].map(async (image) => {
+  image.loading = "eager";
+  await image.decode();
+  return [image.alt, image.naturalWidth / image.getBoundingClientRect().width];
+}))"""
 
 
 class Quiet(SimpleHTTPRequestHandler):
@@ -52,16 +64,21 @@ def parsed(path):
     return BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
 
 
+@cache
+def ids(path):
+    return {element["id"] for element in parsed(path).select("[id]")}
+
+
 @pytest.mark.parametrize("name", PAGES)
 def test_a_page_is_clean(page, address, name):
     page.set_viewport_size({"width": 390, "height": 800})
     page.goto(f"{address}/{name}")
-    page.evaluate("() => MathJax.startup.promise")
+    page.add_style_tag(content="* { content-visibility: visible !important }")
     page.evaluate("document.querySelectorAll('article details').forEach((d) => (d.open = true))")
     assert page.evaluate(RAW_TEX) == []
-    assert page.locator(FAILED_TEX).all_text_contents() == []
-    pictures = page.evaluate("[...document.images].map((i) => [i.alt, i.naturalWidth])")
-    assert all(" " in alt and width > 0 for alt, width in pictures)
+    for alt, density in page.evaluate(PICTURES):  # drawn at 2, so 2.9 is 70% of full size
+        diagram = "box" in alt or "arrow" in alt  # it has larger letters
+        assert " " in alt and 1.99 < density < (4.7 if diagram else 2.9), alt
     for frame in page.frames:
         assert frame.evaluate("document.documentElement.scrollWidth <= innerWidth")
     assert page.problems == []
@@ -83,43 +100,176 @@ def test_no_link_is_broken(site, name):
         if not url.scheme:
             target = (site / name).parent / unquote(url.path) if url.path else site / name
             assert target.exists(), link
-            assert not url.fragment or parsed(target.resolve()).find(id=url.fragment), link
+            anchor = url.fragment.partition("?")[0]
+            assert not anchor or anchor in ids(target.resolve()), link
+
+
+def test_the_maths_font_has_every_symbol(site):
+    known = set(map(chr, TTFont(site / "_static/fonts/STIXTwoMath.woff").getBestCmap()))
+    used = {c for name in PAGES for formula in parsed(site / name)("math") for c in formula.text}
+    invisible = set("\u2061\u2062\u2063\ufe00\n")
+    assert len(used) > 80 and used - known - invisible == set()
+
+
+def test_every_released_address_leads_somewhere(page, site):
+    """An id that left the errata page is sent on to its chapter, which only a browser does."""
+    moved = []
+    for address in RELEASED:
+        path, _, anchor = address.partition("#")
+        assert (site / path).exists(), address
+        if anchor and anchor not in ids(site / path):
+            assert path == "chapters/errata.html", address
+            assert anchor in ids(site / f"chapters/{anchor.split('-')[0]}.html"), address
+            moved.append(anchor)
+    assert "hidayati-abstract-count" in moved
+    for anchor in moved:
+        page.goto(f"{site.as_uri()}/chapters/errata.html#{anchor}", wait_until="commit")
+        page.wait_for_url(f"**/{anchor.split('-')[0]}.html#{anchor}")
+
+
+IN_VIEW = """(id) => {
+  const { top } = document.getElementById(id).getBoundingClientRect();
+  return document.getElementById(id).checkVisibility() && top >= 0 && top < innerHeight / 2;
+}"""
+
+
+@pytest.mark.parametrize("name", ["errata", "salamah2020"])
+def test_an_address_shows_a_folded_claim_far_down_its_page(page, site, claims, name):
+    last = [c["id"] for c in claims if c["root"] and c["paper"] == "salamah2020"][-1]
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.goto(f"{site.as_uri()}/chapters/{name}.html#{last}")
+    page.wait_for_function(IN_VIEW, arg=last)
+    assert page.locator(f"#{last} .claim-printed").is_visible()
 
 
 @pytest.mark.parametrize("notebook", sorted(p.name for p in CHAPTERS.glob("*.ipynb")))
-def test_a_chapter_can_be_downloaded(site, notebook):
+def test_a_downloaded_notebook_has_the_same_code_and_no_dead_link(site, notebook):
     assert parsed(site / "chapters" / notebook.replace("ipynb", "html")).select(
         f'a[href$="{notebook}"]'
     )
-    assert (site / "_sources/chapters" / notebook).read_bytes() == (
-        CHAPTERS / notebook
-    ).read_bytes()
+    taken, kept = (
+        json.loads((folder / notebook).read_text(encoding="utf-8"))["cells"]
+        for folder in (site / "_sources/chapters", CHAPTERS)
+    )
+    assert [c for c in taken if "outputs" in c] == [c for c in kept if "outputs" in c]
+    prose = "".join(line for cell in taken if "outputs" not in cell for line in cell["source"])
+    anchors = set(re.findall(r'id=\\"([\w-]+)', json.dumps(taken)))
+    for target in re.findall(r"\]\(([^)\s]+)\)", re.sub(r"\$[^$]+\$|`[^`]+`", "", prose)):
+        assert target.startswith("https://") or target.removeprefix("#") in anchors, target
 
 
-def test_every_claim_has_its_anchor(site, claims):
-    for claim in claims:
-        path, anchor = claim["url"].split("#")
-        assert claim["verdict"] in parsed(site / path).find(id=anchor).text
+@pytest.mark.parametrize("paper", [p for p in PAPERS if p != "salamah2020"])
+def test_a_flow_can_be_downloaded_and_runs_the_same_elsewhere(site, paper):
+    (link,) = parsed(site / f"chapters/{paper}.html").select("a[download][href$='.xml']")
+    text = (site / "chapters" / link["href"]).read_text(encoding="utf-8")
+    document = libsbml.readSBMLFromString(text)
+    document.checkConsistency()
+    assert not any(
+        document.getNumErrors(severity)
+        for severity in (libsbml.LIBSBML_SEV_ERROR, libsbml.LIBSBML_SEV_FATAL)
+    )
+    source = explored(CHAPTERS / f"{paper}.ipynb")
+    model, peer = source.model(), roadrunner.RoadRunner(text)
+    run = model.simulate(source.values, source.start, 30)
+    peer.integrator.relative_tolerance, peer.integrator.absolute_tolerance = 1e-10, 1e-12
+    theirs = peer.simulate(0, 30, len(run.t), list(model.equations))
+    ours = np.column_stack([run[x] for x in model.states])
+    assert np.ptp(ours, axis=0).max() > 0.01
+    np.testing.assert_allclose(theirs, ours, rtol=1e-4, atol=1e-6)
 
 
-def test_errata_filters_downloads_and_sheets(page, site):
+@pytest.mark.parametrize("paper", PAPERS)
+def test_every_record_has_its_anchors_and_links(site, paper):
+    source = explored(CHAPTERS / f"{paper}.ipynb")
+    for claim in records(CHAPTERS / f"{paper}.ipynb"):
+        shown = parsed(site / f"chapters/{paper}.html").find(id=claim.id)
+        links = {link.text: link["href"] for link in shown.select(".claim-links a")}
+        assert claim.verdict in shown.text and all(shown.find(id=id) for id in claim.replaces)
+        assert ("Certificate" in links) == bool(claim.certificate)
+        if claim.setting and source.fits(claim.setting):
+            asked = parse_qsl(links["See it in the explorer"].removeprefix("#explore?"))
+            assert {name: float(value) for name, value in asked} == pytest.approx(claim.setting)
+
+
+def test_a_refuted_figure_opens_in_the_explorer(page, site):
+    found = records(CHAPTERS / "maisaroh2020.ipynb")
+    (claim,) = (c for c in found if c.id == "maisaroh2020-fig6-coexistence")
+    page.goto(f"{site.as_uri()}/chapters/errata.html#{claim.id}")
+    page.locator(f"#{claim.id} > .claim-links").get_by_text("See it in the explorer").click()
+    box = page.frame_locator(".ecoepi-frame").get_by_label("h, exact value", exact=True)
+    expect(box).to_have_value(f"{claim.setting['h']:g}", timeout=60_000)
+    expect(page.locator(".ecoepi-frame")).to_be_in_viewport()
+
+
+def test_the_lists_of_errata(site, claims):
     errata = json.loads((site / "errata.json").read_text(encoding="utf-8"))["claims"]
-    with (site / "errata.csv").open(encoding="utf-8-sig", newline="") as file:
-        assert [row["id"] for row in csv.DictReader(file)] == [claim["id"] for claim in errata]
+    assert sorted(c["id"] for c in errata) == sorted(c["id"] for c in claims if c["severity"])
     order = [["conclusion", "formula", "misprint"].index(claim["severity"]) for claim in errata]
     assert order == sorted(order)
+    with (site / "errata.csv").open(encoding="utf-8-sig", newline="") as file:
+        rows = list(csv.DictReader(file))
+    released = "id paper location summary verdict severity printed correct evidence url effect"
+    assert " ".join(rows[0]).startswith(f"{released} reading root copy_doubt")
+    assert [(r["id"], r["root"] or None, json.loads(r["copy_doubt"])) for r in rows] == [
+        (c["id"], c["root"], c["copy_doubt"]) for c in errata
+    ]
 
+
+def test_the_errata_page_has_a_card_for_each_slip(site, claims):
+    html = parsed(site / "chapters/errata.html")
+    for claim in (claim for claim in claims if claim["severity"]):
+        shown = html.find(id=claim["id"])
+        if claim["root"]:
+            assert shown.find_parent(class_="claim-card")["id"] == claim["root"]
+        else:
+            group = shown.find_parent(class_="errata-group")["data-group"]
+            assert group == ("doubt" if claim["copy_doubt"] else claim["severity"])
+    slips = [c for c in claims if c["severity"] and not c["root"]]
+    assert len(html.select(".claim-card")) == len(slips)
+    for name in ("start", "errata"):
+        lead = f"{sum(not c['copy_doubt'] for c in slips)} errata, of which"
+        assert lead in parsed(site / f"chapters/{name}.html").text
+
+
+def test_the_errata_page_filters_and_prints_a_sheet(page, site, claims):
     def visible():
-        return page.locator(".claim-card:visible").evaluate_all("(cards) => cards.map((c) => c.id)")
+        found = page.locator(".claim-card:visible").evaluate_all("(all) => all.map((c) => c.id)")
+        return set(found)
 
-    page.goto(f"{site.as_uri()}/chapters/errata.html")
-    assert visible() == [claim["id"] for claim in errata]
-    page.select_option("[name=paper]", "maisaroh2020")
+    slips = [c for c in claims if c["paper"] == "maisaroh2020" and c["severity"] and not c["root"]]
+    page.goto(f"{site.as_uri()}/chapters/errata.html?paper=maisaroh2020")
+    assert visible() == {claim["id"] for claim in slips}
     page.select_option("[name=severity]", "formula")
-    wanted = [c["id"] for c in errata if (c["paper"], c["severity"]) == ("maisaroh2020", "formula")]
-    assert visible() == wanted
+    wanted = {claim["id"] for claim in slips if claim["severity"] == "formula"}
+    assert wanted and visible() == wanted
     page.reload()
     page.emulate_media(media="print")
     assert visible() == wanted and not page.locator("#errata-filter").is_visible()
     assert "Maisaroh" in page.locator(".sheet-head:visible").inner_text()
     assert page.problems == []
+
+
+def words(element):
+    """The words of a page outside its citation, with those that stand in its formulas."""
+    texts = element.find_all(string=True)
+    kept = [t for t in texts if t.parent.name not in ("mi", "cite", "script", "style", "code")]
+    return set(re.findall(r"[a-z]{2,}", " ".join(kept).lower()))
+
+
+#: Words that are spelt alike in both languages, and names.
+SHARED = """ecoepi"""
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_the_indonesian_sheet_has_every_slip_and_no_english(site, claims, paper):
+    sheet = parsed(site / f"chapters/ralat-{paper}.html")
+    refuted = {c["id"] for c in claims if c["paper"] == paper and c["severity"]}
+    assert {shown["id"] for shown in sheet.select(".claim-card, details[id]")} == refuted
+    english = set()
+    for name in ("errata", "methods", "start"):
+        english |= words(parsed(site / f"chapters/{name}.html").article)
+    indonesian = parsed(site / "chapters/errata.html").find(lang="id")
+    headings = " ".join(c["location"].partition("section ")[2] for c in claims).lower()
+    english -= {*words(indonesian), *SHARED.split(), *headings.split()}
+    assert {"the", "printed", "theorem"} <= english
+    assert words(sheet.html) & english == set()

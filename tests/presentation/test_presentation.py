@@ -1,13 +1,20 @@
 """Records, cards, plots and the Python side of the explorer."""
 
+import io
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
 import sympy as sp
+from bs4 import BeautifulSoup
+from matplotlib.text import Text
+from PIL import Image
 
 from ecoepi import Map, Model, ModelError, Paper, check, plot
+from ecoepi._claims.records import Claim
+from ecoepi._presentation import cards, figures
 from ecoepi._presentation.highlight import highlight
 
 a, b, c, d = sp.symbols("a b c d", positive=True)
@@ -144,3 +151,66 @@ def test_one_legend_and_tables(eco, values):
 )
 def test_equations_are_shown_as_a_modeller_writes_them(typed, tex):
     assert f"&= {tex}\\end" in Model({"x": typed})._repr_latex_()
+
+
+HOLDS = Claim("toy-holds", "toy", "equation 1", "It holds.", "proved", None, "p", None, "e")
+SLIP = Claim("toy-slip", "toy", "abstract", "A slip.", "refuted", "formula", "p", "c", "e", "f")
+GRAVE = replace(SLIP, id="toy-grave", severity="conclusion")
+FOLLOWS = replace(GRAVE, id="toy-follows", root="toy-grave")
+DOUBTED = replace(GRAVE, id="toy-doubted", copy_doubt=True)
+OURS = replace(HOLDS, id="toy-ours", location=None)
+
+
+@pytest.mark.parametrize(
+    ("claims", "text"),
+    [
+        ([OURS], "No errata. 0 claims checked: none."),
+        ([GRAVE], "1 erratum, which changes a result. 1 claim checked: 1 refuted."),
+        ([SLIP, SLIP], "2 errata, of which none changes a result. 2 claims checked: 2 refuted."),
+        (
+            [HOLDS, SLIP, GRAVE, FOLLOWS, DOUBTED, OURS],
+            "2 errata, of which 1 changes a result. 5 claims checked: 1 proved, 4 refuted. "
+            "Of the refuted, 1 follows from an erratum and 1 may be due to our copy.",
+        ),
+    ],
+)
+def test_a_tally_counts_each_slip_once_and_no_addition(claims, text):
+    assert cards.tally(claims) == text
+
+
+def test_cards_show_what_a_verdict_rests_on():
+    argued = replace(HOLDS, basis="argument", reading="kindly", checked="x " * 99)
+    folded = replace(SLIP, correct="short\nwhere\nlong", replaces=("toy-former",))
+    claims = [argued, folded, GRAVE, FOLLOWS, DOUBTED, OURS]
+    html = BeautifulSoup(cards.report(claims, {c.id: c for c in claims}), "html.parser")
+    as_cards = [card["id"] for card in html.select(".claim-card")]
+    assert as_cards == ["toy-slip", "toy-grave", "toy-doubted", "toy-ours"]
+    assert html.select_one("#toy-holds > summary .claim-mark").text == "by argument"
+    assert html.select_one("#toy-holds .claim-read").text == "Read askindly"
+    assert html.select("#toy-holds .claim-checked details") and html.select("#toy-slip #toy-former")
+    assert html.select_one("#toy-slip .claim-correct summary").text == "where"
+    assert html.select_one("#toy-follows > summary a")["href"] == "#toy-grave"
+    doubted, ours = html.find(id="toy-doubted").text, html.find(id="toy-ours").text
+    assert "our copy" in doubted and "conclusion" not in doubted
+    assert "Our addition" in ours and "Printed" not in ours
+
+
+@pytest.mark.parametrize("states", ["x y", "x y z"])
+def test_the_name_of_an_equilibrium_stays_clear_of_a_spiral(states):
+    model = Model({"x": "1 - y - (x - 1)/9", "y": "x - 1 - (y - 1)/9", "z": "1 - z"})
+    (focus,) = model.equilibria({})
+    run = model.simulate({}, {"x": 1.1, "y": 1, "z": 1}, 60)
+    figure, (ax,) = plot.panels(f"{len(states.split())}d")
+    plot.phase_portrait(run, [replace(focus, name="E_5")], states, ax=ax)
+    ax.set(xlim=(0.5, 1.5), ylim=(0.5, 1.5))
+    figure.savefig(io.BytesIO())
+    name, path = Text.get_window_extent(ax.texts[0]), ax.lines[0]
+    assert name.count_contains(path.get_transform().transform(path.get_xydata())) == 0
+    assert ax.bbox.contains(name.x0, name.y0) and ax.bbox.contains(name.x1, name.y1)
+
+
+def test_a_picture_is_dense_and_knows_its_panels():
+    png, width, (left, right) = figures.picture(plot.panels("2d", "2d")[0])
+    image = Image.open(io.BytesIO(png)).convert("RGB")
+    assert image.width == width == 1600 and image.getpixel((0, 0)) == (255, 255, 255)
+    assert 0 <= left[0] < left[2] <= right[0] < right[2] <= width
