@@ -2,7 +2,7 @@
 
 A page asks for generated content with ``<div data-book="tally">…</div>``, which a notebook viewer
 shows as the text inside it. The kinds are "tally", "verdicts", "verified", "errata" and
-"explorer", which takes a record's id, a slider and its top: ``explorer smith2021-fig1 beta 2``.
+"explorer", which takes the arguments of `small_explorer`: ``"explorer smith2021 beta 2 100"``.
 """
 
 import os
@@ -137,19 +137,18 @@ def links(app: Sphinx, page: str, claim: Claim) -> dict[str, str]:
     return found
 
 
-def small_explorer(app: Sphinx, id: str, slider: str, top: str) -> str:
-    """A chapter's explorer at the setting of one of its records."""
-    (claim,) = (claim for claim in all_records(app) if claim.id == id)
-    explored, setting = kept(app, f"chapters/{claim.paper}").explored, claim.setting
-    if not (explored and setting and explored.fits(setting)):
-        raise ValueError(f"{id} has no setting that fits its chapter's explorer.")
-    values, start = (
-        {name: setting.get(name, value) for name, value in some.items()}
-        for some in (explored.values, explored.start)
+def small_explorer(app: Sphinx, paper: str, slider: str, top: str, until: str) -> str:
+    """A chapter's explorer at its initial values, with one slider from 0 to `top`."""
+    explored = kept(app, f"chapters/{paper}").explored
+    if explored is None:
+        raise ValueError(f"The chapter {paper} has no explorer.")
+    small = explored.model().explore(
+        explored.values,
+        explored.start,
+        until=float(until),
+        ranges={slider: (0, float(top))},
+        sliders=[slider],
     )
-    until = setting.get("until", explored.until)
-    ranges = {slider: (0, float(top))}
-    small = explored.model().explore(values, start, until=until, ranges=ranges, sliders=[slider])
     return small._repr_html_()
 
 

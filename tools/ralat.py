@@ -60,6 +60,7 @@ PLACES = {
     "row": "baris",
     "caption": "keterangan",
     "and": "dan",
+    "to": "sampai",
 }
 HEADINGS = {
     "conclusion": "Simpulan: memengaruhi teorema, hasil, atau makna gambar",

@@ -21,7 +21,7 @@ KINDS = {
     "undecided": "undecided",
     "unreadable": "unreadable",
 }
-RESULT = re.compile(r"(theorem|lemma|figure) (\d+(?:\.\d+)*)")
+RESULT = re.compile(r"(theorem|lemma|figure) (\d+(?:\.\d+)*)(?: to (\d+)$)?")
 
 
 def by_paper(records: Sequence[Claim]) -> dict[str, list[Claim]]:
@@ -59,7 +59,12 @@ def results(claims: Sequence[Claim]) -> dict[str, list[Claim]]:
     "theorem 5.1" is a part of Theorem 5 in a paper that also has a plain "theorem 5" or the
     like, and a theorem of its own in a paper that numbers them all by section.
     """
-    found = [(m[1], m[2], c) for c in claims if (m := RESULT.match(c.location or ""))]
+    found = []
+    for claim in claims:
+        if named := RESULT.match(claim.location or ""):
+            word, first, last = named.groups()
+            numbers = range(int(first), int(last) + 1) if last and first.isdigit() else [first]
+            found += [(word, str(number), claim) for number in numbers]
     plain = {word for word, number, _ in found if "." not in number} - {"figure"}
     if "theorem" in plain:
         plain.add("lemma")

@@ -94,6 +94,11 @@ def _chosen(runs: Run | Sequence[Run], states: Any) -> tuple[list[Run], tuple[sp
     return runs, runs[0].model.states if states is None else runs[0].model.symbols(states)
 
 
+def _paths(run: Run, state: sp.Symbol) -> np.ndarray:
+    """A row for each solution, whatever the shape of a sweep."""
+    return run[state].reshape(-1, len(run.t))
+
+
 def time_series(
     runs: Run | Sequence[Run], states: Any = None, *, ax: "Axes | None" = None
 ) -> "Axes":
@@ -102,7 +107,7 @@ def time_series(
     model = runs[0].model
     for run, dashes in zip(runs, cycle(DASHES)):
         for x in shown:
-            drawn = axes.plot(run.t, run[x].T, dashes, color=model.colors[x.name], linewidth=1.4)
+            drawn = axes.plot(run.t, _paths(run, x).T, dashes, color=model.colors[x.name], linewidth=1.4)
             if run is runs[0]:
                 drawn[0].set_label(label(model, x))
     axes.set(
@@ -136,7 +141,7 @@ def phase_portrait(
     if len(shown) != (3 if axes.name == "3d" else 2):
         raise ModelError("A phase portrait shows two states on flat axes, or three on 3d axes.")
     for run, dashes in zip(runs, cycle(DASHES)):
-        for path in np.stack([np.atleast_2d(run[x]) for x in shown], axis=1):
+        for path in np.stack([_paths(run, x) for x in shown], axis=1):
             axes.plot(*path, dashes, color="#5b4b8a", linewidth=0.9)
             axes.plot(*path[:, :1], "s", color="#5b4b8a", markersize=3.5)
     for equilibrium in equilibria:

@@ -76,6 +76,7 @@ def test_panels_are_stacked_only_if_nothing_is_lost(title):
             "Lemma 1, Theorem 2, Figure 9, Figure 10",
         ),
         ("theorem 4.2(1), theorem 4.2(2), theorem 4.1, equation 1", "Theorem 4.1, Theorem 4.2"),
+        ("figure 5 to 7, figure 6", "Figure 5, Figure 6, Figure 7"),
         ("figure 3, figure 3.1, theorem 1(i), theorem 1(ii)", "Theorem 1, Figure 3, Figure 3.1"),
     ],
 )
