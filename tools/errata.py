@@ -1,7 +1,6 @@
 """The errata page: a card for each slip, with its consequences folded under it."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from html import escape
 from pathlib import Path
 
@@ -68,12 +67,17 @@ def listing(records: Sequence[Claim], bibliography: Path, links: Links) -> str:
         '<output aria-live="polite"></output></form>'
     )
     html += "".join(_sheet_head(paper, some, bibliography) for paper, some in papers.items())
-    view = cards.View(links=lambda c: {"In the chapter": f"{c.paper}.html#{c.id}", **links(c)})
+
+    def with_chapter(claim: Claim) -> Mapping[str, str]:
+        """A card's title leads to the chapter, but a line's does not."""
+        chapter = {"In the chapter": f"{claim.paper}.html#{claim.id}"} if claim.root else {}
+        return {**chapter, **links(claim)}
+
     for group, heading in HEADINGS.items():
         items = [
             f'<div class="erratum" data-paper="{slip.paper}" data-severity="{slip.severity}">'
             f'<p class="erratum-paper">{slip.paper}</p>'
-            f"{card(slip, records, replace(view, page=f'{slip.paper}.html'))}</div>"
+            f"{card(slip, records, cards.View(f'{slip.paper}.html', with_chapter))}</div>"
             for slip in slips(records, group)
         ]
         if items:

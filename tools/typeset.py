@@ -22,6 +22,7 @@ def _rgb(color: re.Match[str]) -> str:
 def _convert(latex: str, display: bool) -> str:
     """Sphinx wraps any formula that holds a line break in "split", which math-core lacks."""
     latex = re.sub(r"\\color\{#([0-9A-Fa-f]{6})\}", _rgb, latex)
+    latex = re.sub(r"(?<=\\\\)\[[\d.]+(pt|ex|em)\]", "", latex)  # it would print a row's spacing
     if split := re.fullmatch(r"\\begin\{split\}(.*)\\end\{split\}", latex, re.DOTALL):
         latex = split[1] if r"\begin" in split[1] else latex.replace("{split}", "{aligned}")
     try:

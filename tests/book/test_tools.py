@@ -38,10 +38,10 @@ def test_a_boxed_difference_keeps_its_box_and_colour():
     assert formula.menclose.text == "b" and "#D55E00" in formula.menclose.parent["style"]
 
 
-@pytest.mark.parametrize("body", [r"a &amp;= 1\\b &amp;= 2", r"\begin{matrix}a\\b\end{matrix}"])
+@pytest.mark.parametrize("body", [r"a &amp;\\[4pt]&amp; b", r"\begin{matrix}a\\b\end{matrix}"])
 def test_display_maths_keeps_its_rows(body):
     page = rf'<div class="output math notranslate">\[\begin{{split}}{body}\end{{split}}\]</div>'
-    assert len(BeautifulSoup(typeset(page), "html.parser")("mtr")) == 2
+    assert [row.text for row in BeautifulSoup(typeset(page), "html.parser")("mtr")] == ["a", "b"]
 
 
 def test_unknown_latex_is_refused_and_markup_stays_text():
