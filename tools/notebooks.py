@@ -48,7 +48,8 @@ def explored(notebook: Path) -> Explored | None:
     for note in _notes(notebook, "explorer"):
         options = {k: note[k] for k in ("parameters", "real", "labels", "colors") if k in note}
         settings = note["values"], note["start"], note["until"]
-        return Explored(note["discrete"], note["equations"], options, *settings)
+        equations = {x: note["equations"][x] for x in note.get("states", note["equations"])}
+        return Explored(note["discrete"], equations, options, *settings)
     return None
 
 
