@@ -15,6 +15,7 @@ from ecoepi._presentation.figures import DENSITY
 CAPTION = re.compile(r'<p class="figure-caption" id="([^"]+)">(.*)</p>', re.DOTALL)
 PHONE = 600  # the widest screen that gets the stacked picture, in CSS pixels
 ROW = 400 * DENSITY  # parts that fit side by side in this width stay so
+SMALLEST = 0.66  # of its size: a picture that would shrink further scrolls sideways instead
 GAP, BLEED = 8 * DENSITY, 3  # between parts, and around a part, for its smoothed edges
 
 Box = tuple[int, int, int, int]
@@ -69,9 +70,11 @@ def figure(output: dict[str, Any], caption: re.Match[str], site: Path) -> str:
             f'<source media="screen and (max-width: {PHONE}px)" '
             f'srcset="../_images/{anchor}-narrow.png" {_size(narrow)}>'
         )
+    least = round(SMALLEST * (narrow or image).width / DENSITY)
     address, alt = f"../_images/{anchor}.png", escape(metadata["image/png"]["alt"])
     return (
         f'<figure class="drawn" id="{anchor}"><a href="{address}"><picture>{source}'
-        f'<img src="{address}" alt="{alt}" {_size(image)} loading="lazy"></picture></a>'
+        f'<img src="{address}" alt="{alt}" {_size(image)} style="min-width:{least}px" '
+        'loading="lazy"></picture></a>'
         f"<figcaption>{caption[2]}</figcaption></figure>"
     )

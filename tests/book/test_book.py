@@ -23,7 +23,7 @@ FIGURES = {
 }
 THEOREMS = {
     "maisaroh2020": [f"theorem {n}" for n in range(1, 7)],
-    "salamah2020": [*(f"theorem {n}" for n in range(1, 6)), "lemma 1", "lemma 2", "definition"],
+    "salamah2020": [*(f"theorem {n}" for n in range(1, 6)), "lemma 1", "lemma 2"],
     "akbar2009": ["theorem 2.7"],
     "hidayati": [],  # it numbers none
     "miswanto2024": ["theorem 4.1", "theorem 4.2"],

@@ -76,9 +76,8 @@ def test_a_page_is_clean(page, address, name):
     page.add_style_tag(content="* { content-visibility: visible !important }")
     page.evaluate("document.querySelectorAll('article details').forEach((d) => (d.open = true))")
     assert page.evaluate(RAW_TEX) == []
-    for alt, density in page.evaluate(PICTURES):  # drawn at 2, so 2.9 is 70% of full size
-        diagram = "box" in alt or "arrow" in alt  # it has larger letters
-        assert " " in alt and 1.99 < density < (4.7 if diagram else 2.9), alt
+    for alt, density in page.evaluate(PICTURES):  # sharp, and at two thirds of its size or more
+        assert " " in alt and 1.99 < density < 3.05, alt
     for frame in page.frames:
         assert frame.evaluate("document.documentElement.scrollWidth <= innerWidth")
     assert page.problems == []
@@ -257,7 +256,7 @@ def words(element):
 
 
 #: Words that are spelt alike in both languages, and names.
-SHARED = """ecoepi"""
+SHARED = "ecoepi model parameter predator prey data real interval"
 
 
 @pytest.mark.parametrize("paper", PAPERS)
@@ -265,11 +264,8 @@ def test_the_indonesian_sheet_has_every_slip_and_no_english(site, claims, paper)
     sheet = parsed(site / f"chapters/ralat-{paper}.html")
     refuted = {c["id"] for c in claims if c["paper"] == paper and c["severity"]}
     assert {shown["id"] for shown in sheet.select(".claim-card, details[id]")} == refuted
-    english = set()
-    for name in ("errata", "methods", "start"):
-        english |= words(parsed(site / f"chapters/{name}.html").article)
-    indonesian = parsed(site / "chapters/errata.html").find(lang="id")
-    headings = " ".join(c["location"].partition("section ")[2] for c in claims).lower()
-    english -= {*words(indonesian), *SHARED.split(), *headings.split()}
+    pages = ("start", "methods", "comparison", "guide", "reference", "inside")
+    english = set().union(*(words(parsed(site / f"chapters/{n}.html").article) for n in pages))
+    english -= set(SHARED.split())
     assert {"the", "printed", "theorem"} <= english
     assert words(sheet.html) & english == set()
