@@ -107,7 +107,9 @@ def time_series(
     model = runs[0].model
     for run, dashes in zip(runs, cycle(DASHES)):
         for x in shown:
-            drawn = axes.plot(run.t, _paths(run, x).T, dashes, color=model.colors[x.name], linewidth=1.4)
+            drawn = axes.plot(
+                run.t, _paths(run, x).T, dashes, color=model.colors[x.name], linewidth=1.4
+            )
             if run is runs[0]:
                 drawn[0].set_label(label(model, x))
     axes.set(
