@@ -73,14 +73,16 @@ class Run:
 
 def _floats(symbol: sp.Symbol, value: object) -> float | np.ndarray:
     """A checked float, or an array of them."""
-    if type(value) in (int, float, np.float64) and 0 <= value < 1e300:  # type: ignore[operator]
-        return float(value)  # type: ignore[arg-type]
-    if not isinstance(value, list | tuple | range) and np.ndim(value) == 0:  # type: ignore[arg-type]
+    if isinstance(value, float | int) and not isinstance(value, bool) and 0 <= value < 1e300:
+        return float(value)  # the usual case, without SymPy's cost
+    if isinstance(value, list | tuple | range) and len(value):
+        rows = [_floats(symbol, row) for row in value]
+        if len(set(map(np.shape, rows))) > 1:
+            raise ModelError(f"The rows of the array for '{symbol}' differ in length.")
+        return np.array(rows)
+    array = np.asarray(value)
+    if array.ndim == 0:
         return float(read_value(symbol, value))
-    try:
-        array = np.asarray(value)
-    except ValueError:
-        raise ModelError(f"The rows of the array for '{symbol}' differ in length.") from None
     if array.size == 0:
         raise ModelError(f"The array for '{symbol}' is empty.")
     if array.dtype not in (float, int):
