@@ -10,23 +10,22 @@ from typing import Any
 import anywidget
 import sympy as sp
 import traitlets
-from sympy.printing.jscode import JavascriptCodePrinter
 
-from .._errors import ModelError, SolverError
-from .._exact.equilibria import symbolic_equilibria
+from .._errors import ModelError
 from .._model.names import GREEK, find
 from .._model.system import (
     System,
     Values,
     listed,
-    per_capita,
     read_span,
     read_start,
     read_value,
     read_values,
+    require_given,
 )
 from .._model.writing import to_text
 from .._numerical.simulation import Run, read_until, simulate
+from . import explorer_code
 
 
 def _asset(name: str) -> str:
@@ -34,17 +33,6 @@ def _asset(name: str) -> str:
 
 
 _SCRIPT, _STYLE = _asset("numerics.js") + _asset("explorer.js"), _asset("explorer.css")
-
-
-def _javascript(model: System, formulas: Any) -> str:
-    """The body of a function of the arrays x and p. No name from the model appears in it."""
-    safe = {s: sp.Symbol(f"x[{i}]") for i, s in enumerate(model.states)}
-    safe |= {s: sp.Symbol(f"p[{i}]") for i, s in enumerate(model.parameters)}
-    printer = JavascriptCodePrinter({"strict": True})
-    try:
-        return "return [" + ", ".join(printer.doprint(f.xreplace(safe)) for f in formulas) + "];"
-    except NotImplementedError as error:
-        raise ModelError(f"The explorer cannot compute this model: {error}") from None
 
 
 def _describe(symbol: sp.Symbol) -> dict[str, Any]:
@@ -58,21 +46,15 @@ def _describe(symbol: sp.Symbol) -> dict[str, Any]:
     }
 
 
-def _closed_forms(model: System) -> list[str]:
-    try:
-        found = symbolic_equilibria(model)
-    except (SolverError, ModelError):
-        return []
-    plain = [e for e in found if not e.free and not sp.Tuple(*e.point.values()).has(sp.LambertW)]
-    return [_javascript(model, e.point.values()) for e in plain]
-
-
 def _floats(exact: Mapping[sp.Symbol, sp.Expr]) -> dict[str, float]:
     return {s.name: float(v) for s, v in exact.items()}
 
 
 class Explorer(anywidget.AnyWidget):
     """Sliders for a model. Python can read its settings, and assign to them.
+
+    In static HTML, the address ``page.html#explore?r=1&S=0.5&until=100`` opens the page's first
+    explorer at those settings, and "Copy link" gives such an address.
 
     Attributes
     ----------
@@ -99,14 +81,17 @@ class Explorer(anywidget.AnyWidget):
         self._model = model
         super().__init__(values=values, start=start, until=read_until(model, until))
         symbols = {s.name: s for s in model.parameters + model.states}
+        if "until" in symbols:
+            raise ModelError("The explorer keeps the name 'until' for the duration of a run.")
         symbols["until"] = sp.Symbol("until", positive=True)
         base = self.values | self.start | {"until": self.until}
         settings: list[list[Any]] = []
         for title, changes in presets.items():
             named = {symbols[find(n, symbols, "name")]: v for n, v in changes.items()}
-            settings.append(
-                [str(title), base | _floats({s: read_value(s, v) for s, v in named.items()})]
-            )
+            setting = base | _floats({s: read_value(s, v) for s, v in named.items()})
+            require_given(model, {p: setting[p.name] for p in model.parameters})
+            read_until(model, setting["until"])
+            settings.append([str(title), setting])
         if base not in [setting for _, setting in settings]:
             settings.insert(0, ["Initial values", base])
         ends = {find(n, symbols, "name"): span for n, span in ranges.items()}
@@ -115,27 +100,18 @@ class Explorer(anywidget.AnyWidget):
             top = float(f"{max(abs(s[name]) for _, s in settings) * 2.5 or 1:.1g}")
             span = ends.get(name, (0 if symbol.is_nonnegative else -top, top))
             sliders[name] = _describe(symbol) | {"range": read_span(symbol, span)}
-        formulas = list(model.equations.values())
-        rates = [
-            per_capita(f, x) if x.is_nonnegative and not model.discrete else None
-            for x, f in zip(model.states, formulas, strict=True)
-        ]
         self._spec = {
             "discrete": model.discrete,
             "parameters": [sliders[p.name] for p in model.parameters],
             "states": [
-                sliders[x]
-                | {"label": model.labels.get(x, ""), "color": model.colors[x], "log": g is not None}
-                for x, g in zip(model.equations, rates, strict=True)
+                sliders[x] | {"label": model.labels.get(x, ""), "color": model.colors[x]}
+                for x in model.equations
             ],
             "until": sliders["until"],
             "only": None if shown is None else [find(n, symbols, "name") for n in listed(shown)],
             "presets": settings,
-            "equations": _javascript(model, formulas),
-            "rates": _javascript(
-                model, [f if g is None else g for f, g in zip(formulas, rates, strict=True)]
-            ),
-            "equilibria": _closed_forms(model) if shown is None else [],
+            "given": [str(condition) for condition in model.given],
+            "code": explorer_code.write(model, with_equilibria=shown is None),
         }
 
     @traitlets.validate("values", "start", "until")
@@ -159,9 +135,10 @@ class Explorer(anywidget.AnyWidget):
             f'<!doctype html><html lang="en"><meta charset="utf-8"><style>{_STYLE}</style>'
             f'<body style="margin:0"><script type="module">{_SCRIPT}\nstandalone({data});</script>'
         )
+        height = 760 if self._spec["only"] is None else 400  # until the frame measures itself
         return (
             f'<iframe class="ecoepi-frame" title="{self!r}" srcdoc="{escape(page)}" '
-            'style="width:100%;height:760px;border:0"></iframe>'
+            f'style="width:100%;height:{height}px;border:0"></iframe>'
         )
 
     def _repr_mimebundle_(self, **options: Any) -> Any:
@@ -174,6 +151,7 @@ class Explorer(anywidget.AnyWidget):
         model = self._model
         return {
             "discrete": model.discrete,
+            "states": list(model.equations),
             "equations": {x: to_text(f) for x, f in model.equations.items()},
             "parameters": [p.name for p in model.parameters],
             "real": [s.name for s in model.states + model.parameters if not s.is_nonnegative],

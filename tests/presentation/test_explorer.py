@@ -5,7 +5,10 @@ import os
 import secrets
 import subprocess
 import sys
+import threading
 import time
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import nbformat
 import numpy as np
@@ -73,6 +76,83 @@ def test_trouble_is_reported(page, model, message):
     expect(frame.get_by_role("status")).to_contain_text(message)
     expect(frame.locator(".bar").nth(1)).to_contain_text("<b>x</b></script>")
     assert page.problems == []
+
+
+@pytest.fixture(params=["file", "http"])
+def address(request, tmp_path):
+    """A long page with an explorer at its end."""
+    model = Model({"S": "r S (1 - S/K_1) - p"}, real="p", given="r < 50")
+    frame = model.explore({"r": 1, "K_1": 2, "p": 0}, {"S": 1})._repr_html_()
+    text = f'<a href="#explore?r=3">three</a><div style="height:9000px"></div>{frame}'
+    (tmp_path / "page.html").write_text(f'<!doctype html><meta charset="utf-8">{text}', "utf-8")
+    (tmp_path / "favicon.ico").touch()
+    if request.param == "file":
+        yield (tmp_path / "page.html").as_uri()
+        return
+    handler = partial(SimpleHTTPRequestHandler, directory=tmp_path)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://localhost:{server.server_port}/page.html"
+        server.shutdown()
+
+
+def test_settings_are_shared_by_address(page, address):
+    page.goto(f"{address}#explore?K1=1e+3&S=0.5&p=-2&until=7")
+    explorer = page.frame_locator("iframe").locator(".ecoepi-explorer")
+    expect(page.locator("iframe")).to_be_in_viewport()
+    shared = {"K_1": 1000, "p": -2, "r": 1, "start of S": 0.5, "duration": 7}
+    assert explorer.evaluate(SETTINGS) == shared
+    expect(explorer.get_by_role("slider", name="K_1")).to_have_value("1000")
+    explorer.get_by_role("button", name="Copy link").click()
+    link = explorer.get_by_label("Link to these settings").input_value()
+
+    page.goto(f"{address}#explore?r=2&q=1&S=-1&K_1=0x10&until=1&until=2&p=")
+    notice = explorer.get_by_role("status")
+    for name in ("q is not", "S must", "K_1 must", "until is given twice", "p must"):
+        expect(notice).to_contain_text(name)
+    initial = {"K_1": 2, "p": 0, "r": 1, "start of S": 1, "duration": 100}
+    assert explorer.evaluate(SETTINGS) == initial | {"r": 2}
+    page.goto(f"{address}#explore?r=60")
+    expect(notice).to_contain_text("assumes r < 50")
+    assert explorer.evaluate(SETTINGS) == initial
+
+    box = explorer.get_by_label("r, exact value")
+    for _ in range(2):  # the second click leaves the address as it is
+        page.get_by_text("three").click()
+        expect(box).to_have_value("3")
+        box.fill("4")
+        box.press("Enter")
+    page.goto("about:blank")
+    page.goto(link)
+    assert link.startswith(f"{address}#explore?") and explorer.evaluate(SETTINGS) == shared
+    assert page.problems == []
+
+
+@pytest.mark.parametrize("address", ["file"], indirect=True)
+def test_nothing_is_drawn_before_the_reader_comes_near(page, address):
+    page.goto(address)
+    curves = page.frame_locator("iframe").locator(".curve")
+    expect(page.frame_locator("iframe").get_by_role("slider")).to_have_count(5)
+    assert curves.count() == 0
+    page.locator("iframe").scroll_into_view_if_needed()
+    expect(curves).to_have_count(2)
+
+
+def test_a_small_explorer_has_only_the_sliders_asked_for(page, eco, values):
+    start = {"S": 1, "I": 1, "Y": 1}
+    page.set_content(eco.explore(values, start, sliders=["β", "until"])._repr_html_())
+    expect(page.frame_locator("iframe").locator(".curve")).to_have_count(3)
+    explorer = page.frame_locator("iframe").locator(".ecoepi-explorer")
+    assert explorer.evaluate(SETTINGS) == {"beta": 0.5, "duration": 100}
+
+
+def test_the_metadata_rebuilds_the_model():
+    model = Model({"y": "min(dy, |x|) - exp(1) y", "x": "p √y"}, parameters=["dy"], real="x p")
+    _, metadata = model.explore({"dy": 1, "p": -1}, {"x": 1, "y": 2})._repr_mimebundle_()
+    saved = json.loads(json.dumps(metadata, sort_keys=True))["ecoepi"]["explorer"]
+    equations = {x: saved["equations"][x] for x in saved["states"]}
+    again = Model(equations, parameters=saved["parameters"], real=saved["real"])
+    assert (again.states, again.equations) == (model.states, model.equations)
 
 
 @pytest.fixture
