@@ -149,7 +149,7 @@ def small_explorer(app: Sphinx, paper: str, slider: str, top: str, until: str) -
         ranges={slider: (0, float(top))},
         sliders=[slider],
     )
-    return small._repr_html_()
+    return f'<div class="small-explorer">{small._repr_html_()}</div>'
 
 
 def fill(app: Sphinx, doctree: nodes.document, name: str) -> None:

@@ -200,6 +200,20 @@ def test_a_refuted_figure_opens_in_the_explorer(page, site):
     expect(page.locator(".ecoepi-frame")).to_be_in_viewport()
 
 
+def test_the_start_pages_explorer_shows_what_its_text_says(page, site):
+    source = explored(CHAPTERS / "miswanto2024.ipynb")
+    fears = np.array([source.values["beta"], 0.2, 8])
+    run = source.model().simulate(source.values | {"beta": fears}, source.start, 200)
+    swings = np.ptp(run["x_s"][:, run.t > 170], axis=1)
+    assert swings[0] > 3 and (swings[1:] < 0.2).all(), swings
+    page.goto(f"{site.as_uri()}/chapters/start.html")
+    frame = page.frame_locator(".small-explorer iframe")
+    curve = frame.locator("svg path[fill=none]").first
+    before = curve.get_attribute("d")
+    frame.get_by_role("slider").fill("8")
+    expect(curve).not_to_have_attribute("d", before)
+
+
 def test_the_lists_of_errata(site, claims):
     errata = json.loads((site / "errata.json").read_text(encoding="utf-8"))["claims"]
     assert sorted(c["id"] for c in errata) == sorted(c["id"] for c in claims if c["severity"])
