@@ -1,25 +1,29 @@
-"""Checks that compare something printed with something derived: formulas and numbers."""
+"""Checks that compare a printed formula with a derived one."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from decimal import Decimal
-from typing import Any
 
 import numpy as np
 import sympy as sp
 
-from .. import _markup
 from .._errors import ModelError
 from .._exact.algebra import determinant, tidy, vanishes
-from .._model.names import key, plain
-from .._model.system import read_formula
-from .._presentation.highlight import highlight
-from .outcome import Check
-from .statements import Where, conditions, decide, written_out
+from .._exact.equilibria import Equilibrium
+from .._exact.origins import ReproductionNumber, origin
+from .._model.system import System
+from .decision import decide
+from .outcome import Check, Note, note
+from .scope import About, Scope, When, Where, Written
+from .statements import Entry, Equal, Statement
+
+Source = tuple[str | int, ...]
+#: A difference with more operations than this is not worth showing.
+_READABLE = 30
 
 
-def _entries(subject: Any) -> dict[str, Any]:
+def by_index(subject: object) -> dict[str, object]:
     """The parts of a matrix, sequence or dict, by subscript. A single thing has none."""
     if isinstance(subject, sp.MatrixBase) and subject.cols > 1:
         return {f"{i + 1},{j + 1}": subject[i, j] for i, j in np.ndindex(subject.shape)}
@@ -30,39 +34,143 @@ def _entries(subject: Any) -> dict[str, Any]:
     return {"": subject}
 
 
-def _paired(printed: Any, derived: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+def paired(printed: object, derived: object) -> dict[str, tuple[object, object]]:
     if isinstance(printed, Mapping) and isinstance(derived, Mapping):
         derived = [derived[name] for name in printed]
-    ours, theirs = _entries(derived), _entries(printed)
+    theirs, ours = by_index(printed), by_index(derived)
     if ours.keys() != theirs.keys() or not ours:
         raise ModelError(
             f"The shapes differ: {len(theirs)} printed and {len(ours)} derived entries."
         )
-    return theirs, ours
+    return {index: (theirs[index], ours[index]) for index in theirs}
 
 
-def _label(name: str | Sequence[str], index: str) -> str:
-    """The left side for one entry."""
-    if not isinstance(name, str):
-        return f"{name[int(index) - 1]} = "
-    if not index:
-        return f"{name} = " if name else ""
-    if len(name) == 1:
-        return f"{name}_{{{index}}} = "
-    return rf"\left[{name}\right]_{{{index}}} = " if name else rf"\text{{entry {index}: }}"
+def _parts_of(about: System | Equilibrium) -> Iterator[tuple[str, Source, sp.Expr]]:
+    """What a certificate can derive again: each part's usual subscript, its name and itself."""
+    if isinstance(about, Equilibrium):
+        for i, (state, value) in enumerate(about.point.items(), 1):
+            yield str(i), ("point", state), value
+    else:
+        for i, (state, rate) in enumerate(about.equations.items(), 1):
+            yield str(i), ("equation", state), rate
+    with suppress(ModelError):
+        for i, j in np.ndindex(about.jacobian.shape):
+            yield f"{i + 1},{j + 1}", ("jacobian", i + 1, j + 1), about.jacobian[i, j]
+
+
+def _entries(scope: Scope, printed: object, derived: object) -> tuple[Entry, ...]:
+    """The pairs to compare, each derived formula traced to its place in the model if it has one."""
+    about = scope.equilibrium or scope.model
+    parts = list(_parts_of(about)) if about else []
+
+    def source(index: str, value: sp.Expr) -> Source | None:
+        for usual, name, part in parts:
+            if usual == index and vanishes(value.xreplace(scope.where) - part):
+                return name
+        return next((name for _, name, p in parts if p == value and not value.is_number), None)
+
+    pairs = paired(printed, derived)
+    ours = {index: scope.formula(pair[1]) for index, pair in pairs.items()}
+    return tuple(
+        Entry(index, scope.formula(pairs[index][0]), value, source(index, value))
+        for index, value in ours.items()
+    )
+
+
+def _is_identity(statement: Statement, entry: Entry) -> bool:
+    return vanishes(statement.written_out(entry.printed - entry.derived))
+
+
+def _difference(statement: Statement, entry: Entry, result: Check) -> tuple[Note, ...]:
+    printed, derived = statement.meaning(entry.printed), statement.meaning(entry.derived)
+    gap = tidy(printed - derived)
+    notes = [note("in_entry", index=entry.index)] if entry.index else []
+    notes.append(note("differs_by", gap=gap) if sp.count_ops(gap) < _READABLE else note("differs"))
+    if at := result.witness:
+        values = [np.array([complex(side.xreplace(at))]) for side in (printed, derived)]
+        notes.append(note("values_differ", at=at, printed=values[0], derived=values[1]))
+    return tuple(notes)
+
+
+def _completed(statement: Statement, entries: Sequence[Entry], result: Check) -> Check:
+    """`result`, with 1 for each symbol of the `entries` that its witness leaves open."""
+    sides = sp.Tuple(*(statement.meaning(s) for e in entries for s in (e.printed, e.derived)))
+    ones = dict.fromkeys(sorted(sides.free_symbols, key=str), sp.S.One)
+    return replace(result, witness=ones | (result.witness or {}))
+
+
+def _compare(statement: Statement) -> tuple[Check, list[Entry]]:
+    """The verdict on all entries together, and those that are wrong."""
+    equal = statement.conclusion
+    assert isinstance(equal, Equal)
+    results = {}
+    for entry in equal.entries:
+        if not _is_identity(statement, entry):
+            same = sp.Eq(entry.printed, entry.derived, evaluate=False)
+            result = decide(statement, statement.hypotheses(), statement.meaning(same))
+            results[entry] = _completed(statement, [entry], result)
+    wrong = [entry for entry, result in results.items() if result.verdict == "refuted"]
+    undecided = [result for result in results.values() if result.verdict == "undecided"]
+    if wrong:
+        notes = [n for entry in wrong for n in _difference(statement, entry, results[entry])]
+        if not undecided and len(wrong) < len(equal.entries):
+            agree = len(equal.entries) - len(wrong)
+            notes.append(note("others_agree", n=agree) if agree > 1 else note("other_agrees"))
+        return Check("refuted", statement, tuple(notes), results[wrong[0]].witness), wrong
+    if undecided:
+        return replace(undecided[0], witness=None), []
+    if not results:
+        return Check("proved", statement, (note("cancels"),), _proof={"identity": True}), []
+    poles = {p: None for r in results.values() if r._statement for p in r._statement.nonzero}
+    notes = [note("zero_by_algebra"), *([note("poles")] if poles else [])]
+    return Check("proved", replace(statement, nonzero=tuple(poles)), tuple(notes)), []
+
+
+def _other_convention(statement: Statement, derived: object) -> Check | None:
+    """Many authors count a whole cycle of hosts and vectors as one generation of R0."""
+    equal = statement.conclusion
+    assert isinstance(equal, Equal)
+    named_r0 = re.fullmatch(r"(\\mathcal|\\mathscr|\\Re)?\W*R?\W*_?\W*0\W*", str(equal.name))
+    if len(equal.entries) > 1 or not (named_r0 or origin(derived) == ReproductionNumber()):
+        return None
+    (entry,) = equal.entries
+    roots = {p.exp.q for p in entry.derived.atoms(sp.Pow) if p.exp.is_Rational} - {1}
+    for power in roots:
+        raised = replace(entry, derived=entry.derived**power)
+        if _is_identity(statement, raised):
+            conclusion = Equal((raised,), equal.name or "R_0", power=power)
+            notes = (note("other_convention", n=power),)
+            restated = replace(statement, conclusion=conclusion)
+            return Check("proved", restated, notes, _proof={"identity": True})
+    return None
+
+
+def _scope(about: About, where: Where, derived: object, *subjects: object) -> Scope:
+    if about is None and isinstance(found := origin(derived), System | Equilibrium):
+        about = found
+    return Scope(about, where, derived, *subjects)
+
+
+def _only(check: Check, wrong: Sequence[Entry]) -> Check:
+    """A comparison that shows just the entries in the places of the `wrong` ones."""
+    statement = check._statement
+    assert statement is not None and isinstance(statement.conclusion, Equal)
+    indices = [entry.index for entry in wrong]
+    conclusion = replace(statement.conclusion, shown=tuple(indices))
+    return replace(check, _statement=replace(statement, conclusion=conclusion))
 
 
 def formula(
-    printed: Any,
-    derived: Any,
+    printed: object,
+    derived: object,
     *,
     name: str | Sequence[str] = "",
-    correct: Any = None,
-    given: Any = (),
+    correct: object = None,
+    given: When = (),
     where: Where = None,
-    about: object = None,
+    about: About = None,
 ) -> Check:
-    """Check a formula, or a matrix, tuple or dict of them entry by entry.
+    """Check a formula, or a matrix, tuple or dict of them entry by entry, where both have a value.
 
     A difference is confirmed by evaluating both sides exactly at a point.
 
@@ -76,150 +184,91 @@ def formula(
         `derived` in the paper's own form, so that the differing term stands out. It is checked.
     given, where
         Conditions that are assumed, and the meaning of abbreviations.
+    about
+        The model or equilibrium from which `derived` comes, as in `implies`. The certificate then
+        derives coordinates and entries of the Jacobian again from the equations.
     """
-    theirs, ours = _paired(printed, derived)
-    ours = {i: sp.sympify(e, strict=True) for i, e in ours.items()}
+    scope = _scope(about, where, derived, printed, correct, given)
+    names = name if isinstance(name, str) else tuple(name)
 
-    def read(entry: Any) -> sp.Expr:
-        if not isinstance(entry, str):
-            return sp.sympify(entry, strict=True)
-        known = {key(s): s for s in sp.Tuple(*ours.values(), *(where or {})).free_symbols}
-        return read_formula(
-            entry, lambda n: known.get(key(n), sp.Symbol(n, positive=True)), {*known}
-        )
+    def stated(theirs: object) -> Statement:
+        return scope.statement(Equal(_entries(scope, theirs, derived), names), given=given)
 
-    theirs = {i: read(e) for i, e in theirs.items()}
-    if correct is not None and not (fix := formula(correct, derived, given=given, where=where)):
-        raise ModelError(f"The correction does not hold: {fix.evidence}")
-    shown = ours if correct is None else {i: read(e) for i, e in _entries(correct).items()}
-    if isinstance(name, str):
-        parts = tuple(theirs.values())
-        whole = (
-            parts[0] if "" in theirs else printed if isinstance(printed, sp.MatrixBase) else parts
-        )
-        statement = f"${_label(name, '')}{sp.latex(whole)}$"
-    else:
-        statement = ", ".join(f"${_label(name, i)}{sp.latex(e)}$" for i, e in theirs.items())
-    wrong: dict[str, str] = {}
-    witness, unsettled, how = None, None, "simplifies to zero"
-    for i in theirs:
-        a, b, *hypotheses = written_out([theirs[i], ours[i], *conditions(given)], where)
-        if vanishes(a - b):
-            continue
-        result = decide(statement, hypotheses, sp.Eq(a, b, evaluate=False))
-        how = "is zero by exact real algebra"
-        if result.verdict == "undecided":
-            unsettled = result
-        elif result.verdict == "refuted":
-            point = dict.fromkeys(sp.Tuple(a, b).free_symbols, sp.S.One) | (result.witness or {})
-            left, right = (_markup.number(e.xreplace(point), 6) for e in (a, b))
-            gap, witness = tidy(a - b), witness or point
-            lead = f"In entry {i}, printed" if len(theirs) > 1 else "Printed"
-            size = _markup.tex(gap) if sp.count_ops(gap) < 30 else "not zero"
-            wrong[i] = f"{lead} minus derived is {size}."
-            if point:
-                wrong[i] += f" At {_markup.assignments(point)} they are {left} and {right}."
+    statement = stated(printed)
+    correction, _ = _compare(stated(derived if correct is None else correct))
+    if not correction:
+        raise ModelError(f"The correction does not hold: {correction.evidence}")
+    result, wrong = _compare(statement)
     if not wrong:
-        every = f"For each of the {len(theirs)} entries, the" if len(theirs) > 1 else "The"
-        done = Check("proved", statement, f"{every} difference from the derived formula {how}.")
-        return done if unsettled is None else unsettled
+        return result
+    kinder = _other_convention(statement, derived)
+    if kinder is not None:
+        return kinder
+    return replace(_only(result, wrong), _correction=_only(correction, wrong))
 
-    def listing(texts: Sequence[str]) -> str:
-        pairs = zip(wrong, texts, strict=True)
-        return "; ".join(rf"$\displaystyle {_label(name, i)}{text}$" for i, text in pairs)
 
-    boxed = [highlight(theirs[i], shown[i]) for i in wrong]
-    agree = len(theirs) - len(wrong) if unsettled is None else 0
-    rest = {0: "", 1: " The other entry agrees."}.get(agree, f" The other {agree} entries agree.")
-    return Check(
-        "refuted",
-        listing([sp.latex(theirs[i]) for i in wrong]),
-        " ".join(wrong.values()) + rest,
-        listing([sp.latex(shown[i]) for i in wrong]),
-        witness,
-        (listing([pair[0] for pair in boxed]), listing([pair[1] for pair in boxed])),
-    )
+def _in_order_of(printed: list[sp.Expr], roots: list[sp.Expr], scope: Scope) -> list[sp.Expr]:
+    """`roots`, each beside the printed value that equals it, so that only the others differ."""
+    matched: dict[int, sp.Expr] = {}
+    for i, value in enumerate(printed):
+        same = [root for root in roots if vanishes((value - root).xreplace(scope.where))]
+        if same:
+            matched[i] = roots.pop(roots.index(same[0]))
+    return [matched[i] if i in matched else roots.pop(0) for i in range(len(printed))]
 
 
 def eigenvalues(
-    printed: Sequence[Any],
+    printed: Sequence[Written],
     matrix: sp.Matrix,
     *,
-    correct: Any = None,
+    correct: Sequence[Written] | None = None,
+    given: When = (),
     where: Where = None,
-    about: object = None,
+    about: About = None,
 ) -> Check:
     """Check that `printed` lists the eigenvalues of `matrix`, in any order.
 
-    `correct` may give the right list in the paper's form and order. It is checked.
+    `correct` may give the right list in the paper's form and order. It is checked. See `formula`
+    for the other arguments.
     """
+    if not isinstance(matrix, sp.MatrixBase) or not matrix.is_square:
+        raise ModelError("Eigenvalues are those of a square SymPy matrix.")
     if len(printed) != matrix.rows:
         raise ModelError(
             f"A matrix of {matrix.rows} rows has as many eigenvalues, not {len(printed)}."
         )
-    z, names = sp.Dummy(real=True), [rf"\lambda_{i + 1}" for i in range(matrix.rows)]
+    scope = _scope(about, where, matrix, printed, correct, given)
+    cells = _entries(scope, matrix, matrix)
+    matrix = sp.Matrix(*matrix.shape, [cell.derived for cell in cells])
+    names = tuple(rf"\lambda_{i + 1}" for i in range(matrix.rows))
+    z = sp.Dummy(real=True)
     characteristic = determinant(z * sp.eye(matrix.rows) - matrix)
 
-    def are_roots(values: Sequence[Any]) -> bool:
-        return vanishes(*written_out([sp.Mul(*(z - v for v in values)) - characteristic], where))
+    def stated(theirs: list[sp.Expr], ours: list[sp.Expr]) -> Statement:
+        return scope.statement(Equal(_entries(scope, theirs, ours), names, cells), given=given)
 
-    if are_roots(printed):
-        evidence = "The product of the factors is the characteristic polynomial."
-        return replace(formula(printed, printed, name=names, where=where), evidence=evidence)
-    roots = list(matrix.eigenvals(multiple=True) if correct is None else correct)
-    if correct is not None and not are_roots(roots):
-        raise ModelError("The correction does not list the eigenvalues.")
-    matched: dict[int, sp.Expr] = {}  # so that only what is no eigenvalue at all is refuted
-    for i, value in enumerate(printed):
-        if same := [root for root in roots if vanishes(*written_out([value - root], where))]:
-            matched[i] = roots.pop(roots.index(same[0]))
-    ordered = [matched[i] if i in matched else roots.pop(0) for i in range(len(printed))]
-    return formula(printed, ordered, name=names, where=where)
+    def are_roots(values: list[sp.Expr]) -> Check:
+        statement = stated(values, values)
+        gap = sp.Mul(*(z - value for value in values)) - characteristic
+        if vanishes(statement.written_out(gap)):
+            return Check("proved", statement, (note("factors"),), _proof={"identity": True})
+        gap = statement.meaning(gap)
+        at_nodes = [sp.Eq(gap.xreplace({z: k}), 0, evaluate=False) for k in range(len(values))]
+        return decide(statement, statement.hypotheses(), sp.And(*at_nodes))
 
-
-def number(printed: Any, computed: Any, *, name: str = "", digits: int | None = None) -> Check:
-    """Check a number, or a sequence of them, to the digits printed.
-
-    Parameters
-    ----------
-    printed
-        Text, such as "0.60" or "0,083", so that its digits are known. From two decimals on, a
-        number that was cut off instead of rounded also agrees.
-    computed
-        Our value.
-    digits
-        Compare only this many significant digits, as for the last ones of a numeric solver.
-    """
-    theirs, ours = _paired(printed, computed)
-    texts, shown, agreed, cut = [], [], True, False
-    for text, value in zip(theirs.values(), ours.values(), strict=True):
-        text = plain(text).strip().replace(",", ".") if isinstance(text, str) else text
-        if not (
-            isinstance(text, str) and re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", text)
-        ):
-            raise ModelError(f'Give the printed number as text, like "0.60", not {text!r}.')
-        if complex(value).imag or not np.isfinite(complex(value)):
-            raise ModelError(f"The computed value {value} is not a finite real number.")
-        stated, exact = Decimal(text), Decimal(repr(complex(value).real))
-        place = int(stated.as_tuple().exponent)
-        if digits and stated:
-            place = max(place, stated.adjusted() - digits + 1)
-        unit = Decimal(10) ** place
-        rounded = abs(exact - stated) <= unit / 2
-        cut_off = place <= -2 and exact * stated > 0 and 0 <= abs(exact) - abs(stated) < unit
-        agreed, cut = agreed and (rounded or cut_off), cut or not rounded
-        texts.append(text.replace("-", "−"))
-        shown.append(_markup.number(value, min(max(len(stated.as_tuple().digits) + 2, 5), 12)))
-    lead = f"${name}$ = " if name else ""
-    stated_text, our_text = (
-        lead + (v[0] if "" in ours else f"({', '.join(v)})") for v in (texts, shown)
-    )
-    extent = f"to {digits} significant digits" if digits else "to the digits printed"
-    if agreed:
-        remark = ", if they were cut off and not rounded" * cut
-        return Check(
-            "reproduced", stated_text, f"We find {our_text}, which agrees {extent}{remark}."
-        )
-    return Check(
-        "refuted", stated_text, f"We find {our_text}, which does not agree {extent}.", our_text
-    )
+    values = [scope.formula(value) for value in printed]
+    result = are_roots(values)
+    if result.verdict != "refuted":
+        return result
+    roots = matrix.eigenvals(multiple=True) if correct is None else correct
+    roots = _in_order_of(values, [scope.formula(root) for root in roots], scope)
+    correction = are_roots(roots)
+    if not correction:
+        raise ModelError("The correction does not list the eigenvalues. Give it with correct=.")
+    statement = stated(values, roots)
+    assert isinstance(statement.conclusion, Equal)
+    wrong = [e for e in statement.conclusion.entries if not _is_identity(statement, e)]
+    result = _completed(statement, statement.conclusion.entries, result)
+    notes = tuple(n for entry in wrong for n in _difference(statement, entry, result))
+    refuted = Check("refuted", statement, notes, result.witness)
+    return replace(_only(refuted, wrong), _correction=_only(correction, wrong))

@@ -1,8 +1,37 @@
-"""The outcome of a check, and the record that ties it to a place in a paper."""
+"""What a check found, as data. Its words are made elsewhere, and no verdict depends on them."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import sympy as sp
 
 from .._model.system import Exact
+from .statements import Statement
+
+if TYPE_CHECKING:
+    from .._presentation.wording import Wording
+
+#: What a verdict may rest on, firmest first.
+BASES = ("computed", "argument", "observed")
+
+
+@dataclass(frozen=True)
+class Note:
+    """One piece of evidence: the name of a phrase in `phrases.toml`, and the facts that fill it."""
+
+    phrase: str
+    facts: Mapping[str, object] = field(default_factory=dict)
+
+
+def note(phrase: str, **facts: object) -> Note:
+    return Note(phrase, facts)
+
+
+def _english() -> "Wording":
+    from .._presentation.wording import Wording
+
+    return Wording("en")
 
 
 @dataclass(frozen=True, repr=False)
@@ -13,20 +42,58 @@ class Check:
     ----------
     verdict
         "proved", "reproduced", "refuted", "undecided" or "unreadable".
-    printed, evidence
-        The statement that was checked, and why it has this verdict. Text, with ``$...$`` maths.
-    correct
-        The right version of a refuted statement, where the check itself supplies one.
     witness
         The exact values of a counterexample, or of an example.
+    found
+        The bound, or the Lyapunov or Dulac function, with which the statement was proved.
     """
 
     verdict: str
-    printed: str
-    evidence: str
-    correct: str | None = None
+    _statement: Statement | None  # None if there are only parts, or only words
+    _notes: tuple[Note, ...] = ()
     witness: Exact | None = None
-    _marked: tuple[str, str] | None = field(default=None, compare=False)
+    found: sp.Expr | None = None
+    _proof: Mapping[str, object] = field(default_factory=dict)  # for the certificate
+    _correction: "Check | None" = None
+    _parts: tuple["Check", ...] = ()
+    _own_words: str | None = None
+    _basis: str = "computed"
+
+    @property
+    def printed(self) -> str:
+        """The statement with its hypotheses, or your own words for it. ``$...$`` is maths."""
+        return _english().sentence(self)
+
+    @property
+    def checked(self) -> str | None:
+        """What was decided, with definitions and ranges; None if `printed` says it all."""
+        return _english().checked(self)
+
+    @property
+    def evidence(self) -> str:
+        """Why the statement has this verdict."""
+        return _english().evidence(self)
+
+    @property
+    def correct(self) -> str | None:
+        """The right version of a refuted statement, where the check itself supplies one."""
+        return None if self._correction is None else _english().in_full(self._correction)
+
+    @property
+    def basis(self) -> str:
+        """Is it "computed" throughout, joined by an "argument" in prose, or "observed" by you?"""
+        return max([self._basis, *(part.basis for part in self._parts)], key=BASES.index)
+
+    @property
+    def _marked(self) -> tuple[str, str] | None:
+        return _english().marked(self)
+
+    def _leaves(self) -> Iterator["Check"]:
+        """The single checks that this one is made of."""
+        if not self._parts:
+            yield self
+        for part in self._parts:
+            yield from part._leaves()
 
     def __bool__(self) -> bool:
         return self.verdict in ("proved", "reproduced")

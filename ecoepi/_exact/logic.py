@@ -6,114 +6,113 @@ from fractions import Fraction
 import numpy as np
 import sympy as sp
 import z3
+from sympy.core.evalf import PrecisionExhausted
 
 from .._model.system import Exact, compile_formulas
-from .algebra import denominators, radicands
-from .solver import COMPARE, GaveUp, Problem, normal_form, rational
+from .solver import COMPARE, GaveUp, Problem, declared_signs, needs, normal_form, rational
 
 #: Values to try, roundest first. Each search draws on a longer stretch of the list.
-ROUND = [
-    sp.Rational(v)
-    for v in (
-        "1",
-        "2",
-        "3",
-        "1/2",
-        "4",
-        "5",
-        "10",
-        "1/4",
-        "1/5",
-        "1/10",
-        "3/2",
-        "6",
-        "8",
-        "20",
-        "1/20",
-        "50",
-        "100",
-        "1/100",
-        "1000",
-        "1/1000",
-    )
-]
-SEARCHES, DRAWS = (4, 10, len(ROUND)), 6000
+_ROUND = "1 2 3 1/2 4 5 10 1/4 1/5 1/10 3/2 6 8 20 1/20 50 100 1/100 1000 1/1000"
+ROUND = list(map(sp.Rational, _ROUND.split()))
+SEARCHES, DRAWS, TRIED = (4, 10, len(ROUND)), 6000, 10
+#: Sides that differ by this share of their size count as well inside an inequality.
+WELL_INSIDE = 0.1
 
 
-def _sign(number: sp.Expr) -> int | None:
-    """The exact sign of a number; None if it is not real, or too close to zero to tell."""
-    if not number.is_Rational:
-        value = number.evalf(30, maxn=200)
-        if not (value.is_real and value.is_finite):
+def certain_sign(number: sp.Expr) -> int | None:
+    """The sign of a number; None if it is not real, or if cancellation leaves any doubt."""
+    if number.is_Rational:
+        return int(sp.sign(number))
+    try:
+        rough, fine = (number.evalf(n, maxn=10 * n, strict=True) for n in (20, 60))
+        if not (rough.is_Number and fine.is_Number and fine.is_finite):
             return None
-        if abs(value) < 1e-60:
-            return 0 if number.is_algebraic and sp.minimal_polynomial(number).is_Symbol else None
-        number = value
-    return int(sp.sign(number))
+        if abs(rough - fine) < abs(fine) / 10**10:
+            return int(sp.sign(fine))
+    except PrecisionExhausted:
+        pass
+    return 0 if number.is_algebraic and sp.minimal_polynomial(number).is_Symbol else None
 
 
 def holds(condition: sp.Basic, point: Exact) -> bool:
     """Evaluate by exact substitution, independently of FLINT and z3. Undefined is not true."""
     condition = normal_form(condition)
-    if isinstance(condition, sp.And | sp.Or):
-        return (all if isinstance(condition, sp.And) else any)(
-            holds(c, point) for c in condition.args
-        )
+    if isinstance(condition, sp.And):
+        return all(holds(part, point) for part in condition.args)
+    if isinstance(condition, sp.Or):
+        return any(holds(part, point) for part in condition.args)
     if not isinstance(condition, sp.Rel):
         return bool(condition)
-    if not all(_sign(d.xreplace(point)) for d in denominators(condition)):
+    if not all(_compares(part.xreplace(point), op) for part, op in needs(condition)):
         return False
-    if any(_sign(r.xreplace(point)) not in (0, 1) for r in radicands(condition)):
-        return False
-    sign = _sign(condition.lhs.xreplace(point) - condition.rhs.xreplace(point))
-    return sign is not None and COMPARE[condition.rel_op](sign, 0)
+    gap = condition.lhs.xreplace(point) - condition.rhs.xreplace(point)
+    return _compares(gap, condition.rel_op)
+
+
+def _compares(number: sp.Expr, op: str) -> bool:
+    sign = certain_sign(number)
+    return sign is not None and COMPARE[op](sign, 0)
+
+
+def _is_example(condition: sp.Basic, point: Exact) -> bool:
+    """Whether `condition` holds, at values that the symbols' own assumptions allow."""
+    allowed = all(sp.check_assumptions(value, against=s) is not False for s, value in point.items())
+    return allowed and holds(condition, point)
+
+
+def _signs_to_draw(symbol: sp.Symbol) -> list[int]:
+    """Signs that the symbol may have, the likelier ones repeated."""
+    return [
+        s for s in (1, 1, 1, -1, -1, 0) if all(COMPARE[op](s, 0) for op in declared_signs(symbol))
+    ]
+
+
+def _margin(condition: sp.Basic, sides: dict[sp.Basic, list[np.ndarray]]) -> np.ndarray:
+    """For each draw, how far inside `condition` it lies in floating point; negative if outside."""
+    if isinstance(condition, sp.And | sp.Or):
+        join = np.minimum if isinstance(condition, sp.And) else np.maximum
+        return join.reduce([_margin(part, sides) for part in condition.args])
+    left, right = sides[condition]
+    gap = np.round((left - right) / (np.abs(left) + np.abs(right) + 1e-3), 8)
+    strictly = 1e-9  # under the rounding above, so that only a gap of 0 fails by it
+    scores = {
+        ">": gap - strictly,
+        ">=": gap,
+        "<": -gap - strictly,
+        "<=": -gap,
+        "==": np.where(gap == 0, 1, -1),
+        "!=": np.abs(gap) - strictly,
+    }
+    return np.broadcast_to(np.where(np.isfinite(gap), scores[condition.rel_op], -1), DRAWS)
 
 
 def _round_candidates(condition: sp.Basic, symbols: list[sp.Symbol]) -> Iterator[Exact]:
     """Round points that seem to meet `condition`: the simplest of those well inside it first."""
     atoms = list(sp.ordered(condition.atoms(sp.Rel)))
-    sides = compile_formulas([side for a in atoms for side in a.args], symbols, module="numpy")
-
-    def margin(part: sp.Basic, numbers: list[np.ndarray]) -> np.ndarray:
-        if isinstance(part, sp.And | sp.Or):
-            join = np.minimum if isinstance(part, sp.And) else np.maximum
-            return join.reduce([margin(p, numbers) for p in part.args])
-        left, right = numbers[2 * atoms.index(part) :][:2]
-        gap = np.round((left - right) / (np.abs(left) + np.abs(right) + 1e-3), 8)
-        scores = {
-            ">": gap - 1e-9,
-            ">=": gap,
-            "<": -gap - 1e-9,
-            "<=": -gap,
-            "==": np.where(gap == 0, 1, -1),
-            "!=": np.abs(gap) - 1e-9,
-        }
-        return np.broadcast_to(np.where(np.isfinite(gap), scores[part.rel_op], -1), DRAWS)
-
+    evaluate = compile_formulas([side for a in atoms for side in a.args], symbols, module="numpy")
     random = np.random.default_rng(0)
     for count in SEARCHES:
         picks = random.integers(count, size=(len(symbols), DRAWS))
-        signs = np.array(
-            [
-                random.choice(
-                    [1]
-                    if s.is_positive
-                    else [-1]
-                    if s.is_nonpositive
-                    else [1, 1, 1, 0]
-                    if s.is_nonnegative
-                    else [1, 1, -1, -1, 0],
-                    DRAWS,
-                )
-                for s in symbols
-            ]
-        )
-        with np.errstate(all="ignore"):
-            inside = margin(condition, sides(np.array(ROUND, dtype=float)[picks] * signs))
+        signs = np.array([random.choice(_signs_to_draw(s), DRAWS) for s in symbols])
+        try:
+            with np.errstate(all="ignore"):
+                numbers = evaluate(np.array(ROUND, dtype=float)[picks] * signs)
+                sides = {atom: numbers[2 * i : 2 * i + 2] for i, atom in enumerate(atoms)}
+                inside = _margin(condition, sides)
+        except (ArithmeticError, TypeError, NameError):  # NumPy cannot compute this formula
+            return
         cost = picks.sum(axis=0) + (signs < 1).sum(axis=0)
-        for draw in np.lexsort((cost, -np.minimum(inside, 0.1)))[:10]:
+        for draw in np.lexsort((cost, -np.minimum(inside, WELL_INSIDE)))[:TRIED]:
             if inside[draw] >= 0:
                 yield {s: ROUND[picks[i, draw]] * signs[i, draw] for i, s in enumerate(symbols)}
+
+
+def _exactly(value: z3.ArithRef) -> sp.Expr:
+    near = rational(value)
+    if not z3.is_algebraic_value(value):
+        return near
+    roots = sp.Poly([rational(c) for c in value.poly()][::-1], sp.Symbol("x")).real_roots()
+    return min(roots, key=lambda root: abs(sp.N(root - near, 50)))
 
 
 def _rounded(problem: Problem, symbols: list[sp.Symbol]) -> Exact:
@@ -128,12 +127,15 @@ def _rounded(problem: Problem, symbols: list[sp.Symbol]) -> Exact:
                 values = {s: problem.value(s) for s in symbols}
                 break
             problem.solver.pop()
-    point = {s: rational(v) for s, v in values.items()}
-    for s, value in values.items():
-        if z3.is_algebraic_value(value):
-            roots = sp.Poly([rational(c) for c in value.poly()][::-1], sp.Symbol("x")).real_roots()
-            point[s] = roots[int(np.argmin([abs(sp.N(z - point[s], 50)) for z in roots]))]
-    return point
+    return {s: _exactly(value) for s, value in values.items()}
+
+
+def round_example(*conditions: sp.Basic) -> Exact | None:
+    """A point among the round ones where all `conditions` hold. None proves nothing."""
+    whole = sp.And(*map(normal_form, conditions))
+    symbols = sorted(whole.free_symbols, key=str)
+    candidates = _round_candidates(whole, symbols) if symbols else [{}]
+    return next((point for point in candidates if _is_example(whole, point)), None)
 
 
 def example(*conditions: sp.Basic, one_of: sp.Basic = sp.true) -> Exact | None:
@@ -144,19 +146,20 @@ def example(*conditions: sp.Basic, one_of: sp.Basic = sp.true) -> Exact | None:
     """
     parts, one_of = [normal_form(c) for c in conditions], normal_form(one_of)
     whole = sp.And(*parts, one_of)
+    if whole == sp.false:
+        return None
+    if (point := round_example(whole)) is not None:
+        return point
     symbols = sorted(whole.free_symbols, key=str)
-    if not symbols:
-        return {} if holds(whole, {}) else None
-    for point in _round_candidates(whole, symbols):
-        if holds(whole, point):
-            return point
+    if not symbols and holds(normal_form(whole, negate=True), {}):
+        return None
     for case in sp.ordered(sp.Or.make_args(one_of)):
         problem = Problem()
         for symbol in symbols:
             problem.term(symbol)
         problem.require(*map(problem.true, [*parts, case]))
         if problem.solvable():
-            if not holds(whole, point := _rounded(problem, symbols)):
+            if not _is_example(whole, point := _rounded(problem, symbols)):
                 raise GaveUp("z3's example did not survive exact substitution")
             return point
     return None

@@ -5,22 +5,90 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from .._claims.certificates import certificate
 from .._claims.outcome import Check
 from .._claims.records import VERDICTS, Claim
+from .._claims.witnesses import near_counterexample
 from .._errors import ModelError
 from .._markup import Output
 from . import cards, figures, files
+from .wording import Wording
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_WAY_ON = (
+    "The text was written for another verdict. If you changed a value or a formula, the evidence "
+    "above says why the verdict moved. To go on, undo the change, or skip this cell and try your "
+    "values in the explorer."
+)
 
 
 def _display(*outputs: Output) -> None:
     from IPython.display import display
 
     display(*outputs)
+
+
+def _require(id: str, check: Check, expect: str | None) -> None:
+    """Stop a notebook whose text no longer agrees with its computation, and say how to go on."""
+    if not isinstance(check, Check):
+        raise ModelError(f"{id}: expected the result of a function from ecoepi.check.")
+    if expect not in (None, *VERDICTS):
+        raise ModelError(f"{id}: expect must be one of {', '.join(VERDICTS)}, not {expect!r}.")
+    if not (check.verdict == expect if expect else check):
+        raise ModelError(
+            f"{id} was expected to {f'be {expect}' if expect else 'hold'}, but is {check!r}\n"
+            f'{_WAY_ON} To keep the change, give the record expect="{check.verdict}".'
+        )
+
+
+def _computed_fields(id: str, check: Check, correction: Check | None) -> dict[str, Any]:
+    """The fields of a record that come from its check, and not from whoever records it."""
+    words, evidence, marked = Wording("en"), check.evidence, check._marked
+    if correction is not None and correction is not check._correction:
+        marked = None
+        evidence += (
+            f"\n{words.say('correction_is', kind=correction.verdict)}\n{correction.evidence}"
+        )
+    return {
+        "verdict": check.verdict,
+        "printed": check.printed,
+        "checked": check.checked,
+        "correct": None if correction is None else words.in_full(correction),
+        "evidence": evidence,
+        "marked": marked,
+        "basis": check.basis,
+        "certificate": certificate(id, check, correction),
+    }
+
+
+def _in_indonesian(
+    check: Check, correction: Check | None, own: Mapping[str, str]
+) -> dict[str, str]:
+    if correction is None:
+        return dict(own)
+    words = Wording("id")
+    texts = {
+        "printed": words.sentence(check),
+        "correct": words.in_full(correction),
+        "evidence": words.evidence(check),
+        **own,
+    }
+    if "correct" in own:
+        texts["correct"] = f"{own['correct']} {words.caveat(correction)}".strip()
+    if correction is not check._correction:
+        texts["evidence"] += " " + words.say("correction_is", kind=correction.verdict)
+    return texts
+
+
+def _setting(check: Check, chosen: Mapping[str, float] | None) -> dict[str, float] | None:
+    """The `chosen` values, or those of a counterexample with a start just off its equilibrium."""
+    if chosen:
+        return {str(name): float(value) for name, value in chosen.items()}
+    return next((s for s in map(near_counterexample, check._leaves()) if s), None)
 
 
 class Paper:
@@ -47,7 +115,7 @@ class Paper:
     def record(
         self,
         id: str,
-        location: str | None,
+        location: str,
         summary: str,
         check: Check,
         *,
@@ -77,51 +145,46 @@ class Paper:
         correction
             A check of the right statement, which must hold. Formulas and numbers bring their own.
         root
-            The id of the recorded mistake from which this one follows.
+            The id of the recorded slip from which this one follows. It gives the severity.
+        reading
+            Your interpretation of the printed words.
+        copy_doubt
+            Whether the slip may be in your copy alone. It is then not counted as an erratum.
+        replaces
+            Other ids, whose addresses lead to this record.
+        indonesian
+            For the correction sheet: "summary", "effect" and "reading", and those of "printed",
+            "correct" and "evidence" that are in your own words.
+        explore
+            Values of parameters, starts and "until" at which an explorer shows the finding. A
+            counterexample to a theorem brings its own.
         """
-        id, root = f"{self.name}-{id}", root and f"{self.name}-{root}"
-        if not isinstance(check, Check) or not isinstance(correction, Check | None):
-            raise ModelError(f"{id}: expected the result of a function from ecoepi.check.")
-        if expect not in (None, *VERDICTS):
-            raise ModelError(f"{id}: expect must be one of {', '.join(VERDICTS)}, not {expect!r}.")
-        if not (check.verdict == expect if expect else check):
-            raise ModelError(
-                f"{id} was expected to {f'be {expect}' if expect else 'hold'}, but is {check!r}"
-            )
-        if root and (root not in self.claims or self.claims[root].verdict != "refuted"):
-            raise ModelError(f"{id}: its root {root} is not a refuted claim recorded before it.")
-        if id in self._unshown and self._unshown[id].summary != summary:
-            del self._unshown[id]  # so that a cell whose summary was edited can be run again
-            raise ModelError(f"{id} is recorded twice, with different summaries.")
-        correct, evidence, marked = check.correct, check.evidence, check._marked
-        if correction is not None:
-            if not correction:
-                raise ModelError(f"{id}: the correction does not hold. It is {correction!r}")
-            correct, marked = correction.printed, None
-            evidence += f"\nThe correction is {correction.verdict}.\n{correction.evidence}"
+        id = f"{self.name}-{id}"
+        _require(id, check, expect)
+        if correction is None:
+            correction = check._correction
+        elif not isinstance(correction, Check) or not correction:
+            raise ModelError(f"{id}: the correction does not hold. It is {correction!r}\n{_WAY_ON}")
         if root:
-            slip = self.claims[self.claims[root].root or root]
+            slip = self._slip(id, f"{self.name}-{root}")
             root, severity = slip.id, severity or slip.severity
             copy_doubt = copy_doubt or slip.copy_doubt
-        self.claims[id] = self._unshown[id] = Claim(
-            id,
-            self.name,
-            location,
-            summary,
-            check.verdict,
-            severity,
-            check.printed,
-            correct,
-            evidence,
-            effect,
-            root,
-            marked,
-            reading,
-            copy_doubt,
+        claim = Claim(
+            id=id,
+            paper=self.name,
+            location=location,
+            summary=summary,
+            severity=severity,
+            effect=effect,
+            root=root,
+            reading=reading,
+            copy_doubt=copy_doubt,
             replaces=tuple(f"{self.name}-{other}" for other in replaces),
-            indonesian=dict(indonesian or {}),
-            setting={name: float(value) for name, value in explore.items()} if explore else None,
+            indonesian=_in_indonesian(check, correction, indonesian or {}),
+            setting=_setting(check, explore),
+            **_computed_fields(id, check, correction),
         )
+        self._keep(claim)
 
     def addition(
         self,
@@ -133,12 +196,36 @@ class Paper:
         explore: Mapping[str, float] | None = None,
     ) -> None:
         """Record a finding of your own, which must hold. It is not counted as a claim."""
-        self.record(id, None, summary, check, replaces=replaces, explore=explore)
+        id = f"{self.name}-{id}"
+        _require(id, check, None)
+        claim = Claim(
+            id=id,
+            paper=self.name,
+            location=None,
+            summary=summary,
+            severity=None,
+            replaces=tuple(f"{self.name}-{other}" for other in replaces),
+            setting=_setting(check, explore),
+            **_computed_fields(id, check, None),
+        )
+        self._keep(claim)
+
+    def _slip(self, id: str, root: str) -> Claim:
+        """The first slip behind `root`."""
+        if root not in self.claims or self.claims[root].verdict != "refuted":
+            raise ModelError(f"{id}: its root {root} is not a refuted claim recorded before it.")
+        return self.claims[self.claims[root].root or root]
+
+    def _keep(self, claim: Claim) -> None:
+        if claim.id in self._unshown and self._unshown[claim.id].summary != claim.summary:
+            del self._unshown[claim.id]  # so that a cell whose summary was edited can be run again
+            raise ModelError(f"{claim.id} is recorded twice, with different summaries.")
+        self.claims[claim.id] = self._unshown[claim.id] = claim
 
     def show(self) -> None:
         """Show the claims recorded since the last call.
 
-        A mistake gets a card. The rest, and lesser slips that have a `root`, get a line each.
+        A slip or an addition gets a card. Agreements, and what has a `root`, get a line each.
         """
         claims, self._unshown = list(self._unshown.values()), {}
         html = cards.report(claims, self.claims)

@@ -46,7 +46,8 @@ def test_a_solver_that_gives_up_is_undecided(monkeypatch):
 
 
 def test_sampling_is_no_proof():
-    assert check.implies([], sp.exp(a) > a).verdict == "undecided"
+    assert check.implies([], sp.exp(a) > a**2).verdict == "undecided"
+    assert check.implies([], sp.exp(a) > a).verdict == "proved"
     assert check.implies([], sp.exp(a) < 3 * a).verdict == "refuted"
 
 
@@ -166,6 +167,7 @@ def test_a_misuse_is_an_error_and_no_verdict(mistake):
         mistake()
 
 
-def test_a_condition_given_as_text_points_to_the_symbols():
-    with pytest.raises(ModelError, match=r"is text.*model\.symbols"):
-        check.implies("a > 1", a > 0)
+def test_text_and_sympy_share_their_symbols():
+    assert check.implies("u > 1", u**3 > 1).verdict == "proved"
+    assert check.implies("u^2 > 1", u > 1).witness[u] < -1
+    assert check.implies("0 < p < 1", "D < 0", where={"D": "p^2 - p"}).verdict == "proved"

@@ -1,0 +1,64 @@
+"""Checks made of other checks, or of words alone."""
+
+from dataclasses import replace
+
+from .._errors import ModelError
+from .outcome import Check, note
+
+_WEAKEST_FIRST = ("refuted", "unreadable", "undecided", "reproduced", "proved")
+
+
+def all_of(*checks: Check, printed: str | None = None, argument: str | None = None) -> Check:
+    """Several checks as one, with the verdict of the weakest.
+
+    `printed` puts the claim in your own words; its card still shows what was checked. With
+    `argument`, the checks are the computed steps of a proof of `printed`, and `argument` names the
+    standard result that joins them. The card says so, and a step that fails refutes nothing.
+    """
+    if not checks or not all(isinstance(check, Check) for check in checks):
+        raise ModelError("all_of needs one or more checks.")
+    weakest = min(checks, key=lambda check: _WEAKEST_FIRST.index(check.verdict))
+    if argument and not weakest:
+        failed = (note("step_fails", step=weakest),)
+        return Check("undecided", None, failed, _parts=checks, _own_words=printed)
+    if argument:
+        notes = (note("said", text=argument),)
+        return Check(
+            weakest.verdict, None, notes, _parts=checks, _own_words=printed, _basis="argument"
+        )
+    if weakest and len(checks) > 1:
+        return Check(weakest.verdict, None, _parts=checks, _own_words=printed)
+    if not printed:
+        return weakest
+    return replace(weakest, _statement=None, _notes=(), _parts=(weakest,), _own_words=printed)
+
+
+def contradicted(printed: str, by: Check) -> Check:
+    """Refute `printed` by a check that holds, its correction.
+
+    That the two cannot both be true is your argument, and the card says so.
+    """
+    if not isinstance(by, Check):
+        raise ModelError("by= takes the result of a function from ecoepi.check.")
+    if not by:
+        notes = (note("opposite_not_shown", step=by),)
+        return Check("undecided", None, notes, _parts=(by,), _own_words=printed)
+    return Check(
+        "refuted",
+        None,
+        witness=by.witness,
+        _correction=by,
+        _parts=(by,),
+        _own_words=printed,
+        _basis="argument",
+    )
+
+
+def undecided(printed: str, tried: str) -> Check:
+    """A claim that bounded effort neither proved nor refuted."""
+    return Check("undecided", None, (note("said", text=tried),), _own_words=printed)
+
+
+def unreadable(printed: str, missing: str) -> Check:
+    """A claim that is lost from the copy, or has no meaning as printed."""
+    return Check("unreadable", None, (note("said", text=missing),), _own_words=printed)

@@ -1,0 +1,162 @@
+"""Proofs that an equilibrium attracts everything, by closing in on where solutions end up.
+
+A bounded solution approaches a compact invariant set, its ω-limit set. Facts about that set are
+gathered one after another, until only the equilibrium is left.
+
+- Any quantity is at rest where it is largest or least on the set. So one that rests only at zero
+  is zero on all of it.
+- A population that grows whenever it is rare enough is positive on it.
+- A function that never grows is at rest on it (LaSalle). If the function is known to fall only on
+  the set itself, then it is at rest on a part of it, and one point of the set will be the
+  equilibrium. That is enough for a sink.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import sympy as sp
+
+from ..._errors import ModelError
+from ..._exact.algebra import tidy
+from ..._exact.solver import GaveUp
+from ..decision import compare, follows
+from ..outcome import Note, note
+from ..statements import Statement
+from .bounds import Chain, Limit
+from .flow import Flow
+from .frames import Frame
+from .lyapunov import Lyapunov, falling_parts
+
+
+@dataclass(frozen=True)
+class Attraction:
+    """A proof, in the order of its steps. Without a `chain`, the function bounds the solutions.
+
+    `facts` and `rest` are ``g = 0`` or ``g > 0``, found before and after the function is used.
+    """
+
+    frame: Frame
+    singular: Sequence[sp.Expr]  # denominators from whose zeros solutions are kept away
+    chain: Chain | None
+    limits: Sequence[Limit] = ()
+    facts: Sequence[sp.Basic] = ()
+    function: Lyapunov | None = None
+    parts: Sequence[sp.Expr] = ()
+    rest: Sequence[sp.Basic] = ()
+
+    @property
+    def known(self) -> list[sp.Basic]:
+        """All that has been shown of the set so far."""
+        return [
+            *(compare(d, ">") for d in self.singular),
+            *(limit.condition for limit in self.limits),
+            *_and_at_rest([*self.facts, *self.rest], self.frame.flow),
+            *(self.function.domain if self.function else []),
+            *(compare(part, "==") for part in self.parts),
+        ]
+
+    @property
+    def is_complete(self) -> bool:
+        found = [*self.facts, *self.rest]
+        return all(compare(offset, "==") in found for offset in self.frame.offsets)
+
+    def notes(self) -> list[Note]:
+        notes = self.chain.notes() if self.chain else []
+        notes += [note("limit", total=lim.quantity, level=lim.level) for lim in self.limits]
+        if self.facts:
+            notes.append(note("limit_set", facts=_solved(self.facts, self.frame.flow)))
+        if self.function:
+            where = "falls_at_limit" if self.limits or self.facts else "falls"
+            notes.append(note(where, function=self.function.readable(self.frame)))
+            notes += [] if self.chain else [note("proper")]
+            notes.append(note("lasalle", facts=_solved(self.rest, self.frame.flow)))
+        return notes + [note("sink" if self.limits or self.facts else "stable_by_function")]
+
+
+def _and_at_rest(facts: Sequence[sp.Basic], flow: Flow) -> list[sp.Basic]:
+    """What is zero on an invariant set is also at rest there."""
+    return [*facts, *(compare(flow.rate(f.lhs), "==") for f in facts if f.rel_op == "==")]
+
+
+def _solved(facts: Sequence[sp.Basic], flow: Flow) -> tuple[sp.Basic, ...]:
+    """``x - a = 0`` as ``x = a``."""
+    pairs = [(f, *f.lhs.as_independent(*flow.states, as_Add=True)) for f in facts]
+    return tuple(compare(moving, fact.rel_op, -constant) for fact, constant, moving in pairs)
+
+
+def repels(quantity: sp.Expr, flow: Flow, known: Sequence[sp.Basic]) -> bool:
+    """Whether `quantity` starts positive, is never negative, and grows wherever it is small."""
+    rate = flow.rate(quantity)
+    grows = compare(rate, ">") | compare(tidy(rate / quantity), ">")
+    return (
+        flow.shows(compare(quantity, ">="))
+        and flow.shows(compare(quantity, ">"), flow.inside)
+        and flow.shows(grows, [*known, compare(quantity, "==")])
+    )
+
+
+def _new_facts(proof: Attraction, persistence: bool) -> list[sp.Basic]:
+    """Facts that follow one from another, until none is left to add."""
+    flow, known = proof.frame.flow, proof.known
+    wanted = [compare(offset, "==") for offset in proof.frame.offsets]
+    if persistence:
+        present = [x for x, value in proof.frame.point.items() if value != 0 and x.is_nonnegative]
+        wanted += [compare(x, ">") for x in present]
+    found: list[sp.Basic] = []
+
+    def holds(fact: sp.Basic) -> bool:
+        so_far = known + _and_at_rest(found, flow)
+        if fact.rel_op == ">":
+            return repels(fact.lhs, flow, so_far)
+        return flow.shows(fact | compare(flow.rate(fact.lhs), "!="), so_far)
+
+    while True:
+        fact = next((f for f in wanted if f not in known + found and holds(f)), None)
+        if fact is None:
+            return found
+        found.append(fact)
+
+
+def with_function(proof: Attraction, formula: sp.Expr) -> Attraction:
+    """`proof`, completed by a Lyapunov function. GaveUp names the hypothesis that was not shown."""
+    frame, flow = proof.frame, proof.frame.flow
+    function = Lyapunov.of(formula, frame)
+    if not function.keeps_its_domain(flow):
+        raise GaveUp("the function may have no value, or fall without limit, where solutions go")
+    known = replace(proof, function=function).known
+    if (proof.limits or proof.facts) and not flow.shows(sp.And(*function.domain), proof.known):
+        raise GaveUp("solutions may approach the edge of the function's domain")
+    if (parts := falling_parts(function, flow, known)) is None:
+        raise GaveUp("the function's derivative was not shown to be zero or negative")
+    if not function.is_never_negative(frame):
+        raise GaveUp("the function was not shown to be least at the equilibrium")
+    if proof.chain is None and not function.is_proper(flow):
+        raise GaveUp("the function was not shown to be proper, nor the solutions to be bounded")
+    proof = replace(proof, function=function, parts=parts)
+    proof = replace(proof, rest=_new_facts(proof, persistence=False))
+    if not proof.is_complete:
+        raise GaveUp("solutions other than the equilibrium may stay where the derivative is zero")
+    return proof
+
+
+def is_sink(statement: Statement) -> bool:
+    assert statement.equilibrium is not None
+    with suppress(ModelError):
+        return follows(
+            statement.hypotheses(), statement.written_out(statement.equilibrium.stable_if)
+        )
+    return False
+
+
+def narrowed(proof: Attraction) -> Attraction:
+    """`proof` with all the facts that need no function. They prove nothing but of a sink."""
+    return replace(proof, facts=_new_facts(proof, persistence=True))
+
+
+def attempts(proof: Attraction, guesses: Iterator[sp.Expr]) -> Attraction | None:
+    """`proof` completed by the first of `guesses` that works."""
+    for formula in guesses:
+        with suppress(GaveUp):
+            return with_function(proof, formula)
+    return None

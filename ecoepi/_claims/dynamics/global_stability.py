@@ -1,0 +1,217 @@
+"""Global stability: first look for a counterexample, and then for a proof."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import sympy as sp
+
+from ..._errors import ModelError
+from ..._exact.equilibria import Equilibrium
+from ..._exact.logic import example, holds
+from ..._exact.solver import GaveUp, budget
+from ..._model.system import Exact
+from ..decision import compare, follows, untrue
+from ..effort import GUESSING, within_a_minute
+from ..outcome import Check, note
+from ..scope import Scope, When, Where, Written
+from ..statements import Conditions, GloballyStable, Statement, substituted
+from ..witnesses import (
+    all_values,
+    equilibria_apart,
+    look,
+    look_at_equilibrium,
+    parameters_at,
+    place,
+)
+from . import guess_functions
+from .attraction import Attraction, attempts, is_sink, narrowed, repels, with_function
+from .bounds import find_chain, find_limits
+from .flow import Flow, inequalities
+from .frames import Frame, frames
+from .regions import require_invariant
+
+_STAR = re.compile(r"\^(\*|\\ast|\\star|\{\s*(\*|\\ast|\\star)\s*\})|[*∗](?=\s*($|[-+/),]))")
+
+
+def _well_inside(within: Conditions, point: Exact) -> sp.Basic:
+    return substituted(sp.And(*(compare(part.lhs, ">") for part in inequalities(within))), point)
+
+
+def _instability(statement: Statement, within: Conditions) -> Check | None:
+    equilibrium = statement.equilibrium
+    assert equilibrium is not None
+    try:
+        suspect = equilibrium.kind_if("unstable")
+    except ModelError:
+        suspect = ~equilibrium.stable_if
+    room = _well_inside(within, statement.point)
+    witness = example(*statement.hypotheses(), room, one_of=statement.written_out(suspect))
+    if witness is None:
+        return None
+    values = all_values(statement, witness)
+    seen = look_at_equilibrium(statement, values)
+    if not seen.is_kind("unstable"):
+        return None
+    return Check("refuted", statement, (place(statement, values), seen.note()), values)
+
+
+def _rival(
+    statement: Statement, within: Conditions, other: Equilibrium, exists: sp.Basic, point: Exact
+) -> Check | None:
+    """Another equilibrium holds some positive start back: itself, or its basin if it is a sink."""
+    model = other.model
+    is_positive = all(value != 0 for x, value in point.items() if x.is_nonnegative)
+    if is_positive:
+        holds_back = substituted(sp.And(*within), point)
+    else:
+        is_sink = substituted(statement.written_out(other.stable_if), point)
+        holds_back = _well_inside(within, point) & is_sink
+    elsewhere = sp.Or(*(compare(point[x], "!=", ours) for x, ours in statement.point.items()))
+    witness = example(*statement.hypotheses(), exists, holds_back, elsewhere)
+    if witness is None:
+        return None
+    values = all_values(statement, witness)
+    at = {x: value.xreplace(values) for x, value in point.items()}
+    seen = look(model, parameters_at(statement, values), at)
+    values = {s: value for s, value in values.items() if not s.is_Dummy}
+    if not (is_positive or seen.is_kind("stable")) or not holds(
+        sp.And(*statement.assumed()), values
+    ):
+        return None
+    found = note("other_equilibrium" if is_positive else "other_sink", point=seen.numbers)
+    return Check(
+        "refuted", statement, (place(statement, values), found), values, _proof={"rival": at}
+    )
+
+
+def _counterexample(statement: Statement, within: Conditions) -> Check | None:
+    with budget(share=GUESSING):
+        with suppress(GaveUp, ModelError):
+            if (found := _instability(statement, within)) is not None:
+                return found
+        for other in equilibria_apart(statement):
+            with suppress(GaveUp, ModelError):
+                if (found := _rival(statement, within, *other)) is not None:
+                    return found
+    return None
+
+
+def _usable_frames(statement: Statement, flow: Flow) -> Iterator[Frame]:
+    for frame in frames(statement, flow):
+        is_regular = sp.And(*flow.region, *flow.defined)
+        with suppress(ModelError):
+            if frame.flow.always(substituted(is_regular, frame.point)):
+                yield frame
+
+
+def _prove(statement: Statement, within: Conditions, function: sp.Expr | None) -> Attraction:
+    flow = Flow.of(statement, within)
+    require_invariant(flow)
+    if not all(repels(d, flow, []) for d in flow.singular):
+        raise GaveUp("solutions may approach a point where the model has no value")
+    found = find_chain(flow)
+    chain = found if found.covers(flow) else None
+    starts = [Attraction(frame, flow.singular, chain) for frame in _usable_frames(statement, flow)]
+    failures = []
+
+    def given_function(proof: Attraction) -> Attraction | None:
+        assert function is not None
+        formulas = {value: proof.frame.point[x] for x, value in statement.point.items()}
+        names = {sp.Symbol(f"{x}_star", positive=True): v for x, v in proof.frame.point.items()}
+        try:
+            long = {old: new for old, new in formulas.items() if not old.is_Atom}
+            return with_function(proof, function.xreplace(long | names))
+        except GaveUp as failure:
+            failures.append(f"the proof by this function fails, since {failure}")
+            return None
+
+    for start in starts:
+        if function is not None:
+            proof = given_function(start)
+        else:
+            with budget(share=GUESSING):
+                proof = attempts(start, guess_functions.in_all_states(start.frame))
+        if proof:
+            return proof
+    if chain and starts and is_sink(statement):
+        limits = find_limits(flow, chain)
+        for start in (replace(start, limits=limits) for start in starts):
+            proof = _search_limit_set(start) if function is None else given_function(start)
+            if proof:
+                return proof
+    raise GaveUp(failures[0] if failures else "no linear or Volterra function gave a proof")
+
+
+def _search_limit_set(start: Attraction) -> Attraction | None:
+    with budget(share=GUESSING):
+        start = narrowed(start)
+        if start.is_complete:
+            return start
+        return attempts(start, guess_functions.in_absent_states(start.frame)) or attempts(
+            start, guess_functions.in_all_states(start.frame)
+        )
+
+
+def _is_necessary(statement: Statement, within: Conditions) -> bool:
+    """Whether the equilibrium is unstable wherever the theorem's condition fails."""
+    assert statement.equilibrium is not None
+    fails = untrue(statement.meaning(sp.And(*statement.when)))
+    with suppress(ModelError):
+        unstable = statement.written_out(statement.equilibrium.kind_if("unstable"))
+        room = _well_inside(within, statement.point)
+        return follows([*statement.assumed(), fails], unstable & room)
+    return False
+
+
+def _decide(statement: Statement, within: Conditions, function: sp.Expr | None) -> Check:
+    can_hold = example(*statement.hypotheses())
+    positive = [compare(x, ">") for x in statement.point if x.is_nonnegative]
+    if can_hold is None or example(*within, *positive) is None:
+        return Check("undecided", statement, (note("vacuous"),))
+    if (refuted := _counterexample(statement, within)) is not None:
+        return refuted
+    proof = _prove(statement, within, function)
+    notes = proof.notes()
+    if statement.iff:
+        if not _is_necessary(statement, within):
+            raise GaveUp("the condition is sufficient, but was not shown to be necessary")
+        notes.append(note("else_unstable"))
+    steps = {
+        "point": proof.frame.point,
+        "solved": proof.frame.solved and [(x, p) for x, p, _ in proof.frame.solved],
+        **{
+            name: getattr(proof, name)
+            for name in ("chain", "limits", "facts", "function", "parts", "rest")
+        },
+    }
+    found = proof.function.readable(proof.frame) if proof.function else None
+    return Check("proved", statement, tuple(notes), can_hold, found, steps)
+
+
+def globally_stable(
+    equilibrium: Equilibrium,
+    when: When,
+    iff: bool,
+    given: When,
+    where: Where,
+    lyapunov: Written | None,
+    within: When | None,
+) -> Check:
+    scope = Scope(equilibrium, where, when, given, lyapunov, within)
+    region = scope.conditions(() if within is None else within)
+    statement = scope.statement(GloballyStable(region), when, given, iff)
+    function = None
+    if lyapunov is not None:
+        stars = {x: scope.formula(f"{x}_star") for x in equilibrium.model.states}
+        text = _STAR.sub("_star", lyapunov) if isinstance(lyapunov, str) else lyapunov
+        function = scope.formula(text, strict=True).xreplace(scope.where)
+        spelt = {f"{x}{mark}": x for x in stars for mark in ("_star", "^*", "^{*}")}
+        function = function.xreplace({
+            s: sp.Symbol(f"{spelt[s.name]}_star", positive=True)
+            for s in function.free_symbols
+            if s.name in spelt and s not in equilibrium.model.parameters
+        })  # fmt: skip
+    written = tuple(map(statement.written_out, region))
+    return within_a_minute(statement, lambda: _decide(statement, written, function))

@@ -1,0 +1,108 @@
+"""Regions that no solution leaves, by the direction of the flow on their walls (Nagumo)."""
+
+from contextlib import suppress
+
+import sympy as sp
+
+from ..._errors import ModelError
+from ..._exact.logic import example
+from ..._exact.solver import GaveUp
+from ..._model.system import Exact, System
+from ..decision import compare, follows
+from ..effort import within_a_minute
+from ..outcome import Check, note
+from ..scope import Scope, When, Where
+from ..statements import Invariant, Statement, substituted
+from ..witnesses import all_values
+from .flow import Flow, inequalities
+
+
+def _is_flat(flow: Flow) -> bool:
+    return not any(flow.moves(wall.diff(x)) for wall in flow.walls for x in flow.states)
+
+
+def _is_regular(flow: Flow) -> bool:
+    """Whether at each point some direction leads away from all the walls that meet there.
+
+    Without this, a flow along a curved wall could still leave through a cusp.
+    """
+    weights = [sp.Dummy(nonnegative=True) for _ in flow.walls]
+    pairs = list(zip(weights, flow.walls, strict=True))
+    touching = [compare(weight * wall, "==") for weight, wall in pairs]
+    cancelling = [compare(sum(w * wall.diff(x) for w, wall in pairs), "==") for x in flow.states]
+    smooth = all(flow.has_derivative(wall) for wall in flow.walls)
+    return smooth and flow.shows(compare(sum(weights), "=="), touching + cancelling)
+
+
+def require_invariant(flow: Flow) -> None:
+    """Show that solutions are unique and stay in the flow's region, or give up."""
+    flow.require_unique_solutions()
+    for wall in flow.walls:
+        if not flow.shows(compare(flow.rate(wall), ">="), [compare(wall, "=="), *flow.defined]):
+            raise GaveUp(f"solutions may leave the region where {wall} = 0")
+    if not (_is_flat(flow) or _is_regular(flow)):
+        raise GaveUp("the region may have a cusp")
+
+
+def _exit(flow: Flow, region: list[sp.Basic]) -> tuple[sp.Expr, Exact] | None:
+    """A wall and a point on it at which a solution from the region crosses it."""
+    has_value = [compare(sp.Abs(rate), ">=") for rate in flow.rates.values()]
+    for part in region:
+        others = [other for other in region if other != part]
+        if part.rel_op == ">":  # the point is then outside, so the solution must come from inside
+            others = [compare(other.lhs, ">") for other in others]
+        crossing = [compare(part.lhs, "=="), compare(flow.rate(part.lhs), "<")]
+        with suppress(GaveUp):
+            point = example(*flow.hypotheses, *others, *has_value, *crossing)
+            if point is not None:
+                return part.lhs, point
+    return None
+
+
+def _refuted(statement: Statement, point: Exact, phrase: str, **facts: object) -> Check:
+    assert statement.model is not None
+    values = dict.fromkeys(statement.model.states, sp.S.One) | all_values(statement, point)
+    return Check("refuted", statement, (note(phrase, at=values, **facts),), values)
+
+
+def _decide(statement: Statement, region: list[sp.Basic]) -> Check:
+    model, hypotheses = statement.model, statement.hypotheses()
+    assert model is not None
+    within = example(*hypotheses, *region)
+    if within is None:
+        return Check("undecided", statement, (note("vacuous"),))
+    if model.discrete:
+        step = {x: statement.written_out(model.equations[x.name]) for x in model.states}
+        stays = substituted(sp.And(*region), step)
+        if (point := example(*hypotheses, *region, one_of=~stays)) is not None:
+            return _refuted(statement, point, "steps_out")
+        if not follows([*hypotheses, *region], stays):
+            raise GaveUp("the map may have no value somewhere in the region")
+        return Check("proved", statement, (note("steps_in"),), within)
+    flow = Flow.of(statement, tuple(region))
+    if found := _exit(flow, region):
+        wall, point = found
+        rate = flow.rate(wall).xreplace(point)
+        return _refuted(statement, point, "flows_out", wall=wall, rate=rate)
+    require_invariant(flow)
+    if any(part.rel_op == ">" for part in region) and not _is_flat(flow):
+        raise GaveUp("a curved region must include its boundary")
+    notes = [note("flows_in"), *([note("while_defined")] if flow.singular else [])]
+    return Check("proved", statement, tuple(notes), within)
+
+
+def invariant(
+    model: System, region: When, when: When = (), *, given: When = (), where: Where = None
+) -> Check:
+    """Check that no solution leaves the non-negative states that meet `region`, if `when`.
+
+    `region` is one inequality or a list of them. A point where a solution leaves it refutes.
+    """
+    if not isinstance(model, System):
+        raise ModelError(f"Expected a model, not {model!r}.")
+    scope = Scope(model, where, region, when, given)
+    conditions = scope.conditions(region)
+    statement = scope.statement(Invariant(conditions), when, given)
+    walls = inequalities(tuple(map(statement.written_out, conditions)))
+    walls += [compare(x, ">=") for x in model.states if x.is_nonnegative]
+    return within_a_minute(statement, lambda: _decide(statement, list(dict.fromkeys(walls))))

@@ -1,0 +1,68 @@
+"""Theorems that an equilibrium exists: it is real, and its non-zero populations are positive."""
+
+import sys
+from dataclasses import replace
+
+import sympy as sp
+
+from .._exact.logic import example
+from .._exact.solver import GaveUp
+from .counting import Solutions, decide_number, on_face
+from .decision import both_ways, decide
+from .effort import within_a_minute
+from .outcome import Check, note
+from .statements import Statement
+from .witnesses import all_values, place
+
+
+def _located(result: Check) -> Check:
+    """A refutation that says where the equilibrium's formulas put it."""
+    if result.verdict != "refuted":
+        return result
+    assert result._statement is not None
+    values = all_values(result._statement, result.witness)
+    return replace(result, _notes=(place(result._statement, values),), witness=values)
+
+
+def _at_poles(result: Check) -> Check:
+    """Where its formulas divide by zero, the model may have no such equilibrium at all."""
+    statement = result._statement
+    assert statement is not None
+    present = [x for x, value in statement.point.items() if value != 0]
+    for pole in statement.nonzero:
+        try:
+            witness = example(*statement.hypotheses(), sp.Eq(pole, 0, evaluate=False))
+            values = all_values(statement, witness)
+            if on_face(statement, present).number_at(values, most=1) == 0:
+                none = note("equilibria", at=values, n=0)
+                return Check("refuted", replace(statement, nonzero=()), (none,), values)
+        except GaveUp:
+            continue
+    return result
+
+
+def _sufficient(statement: Statement, condition: sp.Basic) -> Check:
+    equilibrium = statement.equilibrium
+    assert equilibrium is not None
+    free = equilibrium.model.symbols(equilibrium.free)
+    if not free:
+        return _at_poles(_located(decide(statement, statement.hypotheses(), condition)))
+    equations = tuple(map(statement.written_out, equilibrium.constraints))
+    if sp.And(*statement.hypotheses()).has(*free):  # the condition is on each root, not on some
+        is_root = [sp.Eq(equation, 0, evaluate=False) for equation in equations]
+        return _located(decide(statement, [*statement.hypotheses(), *is_root], condition))
+    signs = tuple(part for part in sp.And.make_args(condition) if not isinstance(part, sp.Eq))
+    solutions = Solutions(free, equations, (*signs, *(x > 0 for x in free if x.is_nonnegative)))
+    return within_a_minute(
+        statement, lambda: decide_number(statement, solutions, range(1, sys.maxsize))
+    )
+
+
+def exists(statement: Statement) -> Check:
+    assert statement.equilibrium is not None
+    condition = statement.written_out(statement.equilibrium.exists_if)
+    forward = _sufficient(statement, condition)
+    if not statement.iff or forward.verdict == "refuted":
+        return forward
+    cause = statement.meaning(sp.And(*statement.when))
+    return both_ways(forward, _located(decide(statement, [*statement.assumed(), condition], cause)))

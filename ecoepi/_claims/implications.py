@@ -1,0 +1,67 @@
+"""Checks of statements about parameters: implications, equivalences and possibilities."""
+
+import sympy as sp
+
+from .._exact.logic import example
+from .._exact.solver import GaveUp
+from .decision import both_ways, decide
+from .outcome import Check, note
+from .scope import About, Scope, When, Where
+from .statements import Holds, Possible
+
+
+def implies(
+    hypotheses: When,
+    conclusion: When,
+    *,
+    given: When = (),
+    where: Where = None,
+    about: About = None,
+) -> Check:
+    """Check that `hypotheses` imply `conclusion` for all values that the symbols may take.
+
+    Parameters
+    ----------
+    hypotheses, conclusion, given
+        Conditions as text or SymPy, or lists of them that must all hold. `given` is assumed
+        throughout. A name that occurs only in text is a positive symbol.
+    where
+        The meaning of abbreviations, such as ``{"D": "b^2 - 4c"}``. Statements show the short form.
+    about
+        A model, whose symbols, definitions and standing assumptions then apply. Or one of its
+        equilibria, which is then assumed to exist; a state means its value there.
+    """
+    scope = Scope(about, where, hypotheses, conclusion, given)
+    claimed = scope.conditions(conclusion)
+    statement = scope.statement(Holds(claimed), hypotheses, given)
+    return decide(statement, statement.hypotheses(), statement.meaning(sp.And(*claimed)))
+
+
+def equivalent(
+    one: When, other: When, *, given: When = (), where: Where = None, about: About = None
+) -> Check:
+    """Check that `one` holds if and only if `other` does. See `implies` for the arguments."""
+    scope = Scope(about, where, one, other, given)
+    claimed = scope.conditions(one)
+    statement = scope.statement(Holds(claimed), other, given, iff=True)
+    left, right = (statement.meaning(sp.And(*side)) for side in (claimed, statement.when))
+    assumed = statement.assumed()
+    return both_ways(
+        decide(statement, [*assumed, right], left), decide(statement, [*assumed, left], right)
+    )
+
+
+def possible(
+    condition: When, *, given: When = (), where: Where = None, about: About = None
+) -> Check:
+    """Check that `condition` holds for some values, and give an exact example."""
+    scope = Scope(about, where, condition, given)
+    wanted = scope.conditions(condition)
+    statement = scope.statement(Possible(wanted), given=given)
+    try:
+        point = example(*statement.assumed(), *map(statement.meaning, wanted))
+    except GaveUp as reason:
+        return Check("undecided", statement, (note("gave_up_example", reason=str(reason)),))
+    if point is None:
+        return Check("refuted", statement, (note("no_example"),))
+    return Check("proved", statement, (note("holds_at", at=point),), point)

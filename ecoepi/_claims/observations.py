@@ -1,0 +1,138 @@
+"""Checks of numbers and of behaviour. They are numerical, and never give "proved"."""
+
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+
+import numpy as np
+import sympy as sp
+
+from .. import _markup
+from .._errors import ModelError
+from .._exact.roots import NumericEquilibrium
+from .._model.names import plain
+from .._numerical.simulation import Run
+from .comparisons import paired
+from .outcome import Check, note
+from .statements import Numbers, Settles, Statement
+
+#: A state that has fallen to this share of its peak is the solver's noise, and need fall no more.
+_NOISE = 1e-7
+#: The comma in such a number may also mark thousands, as the computed value may suggest.
+_THOUSANDS = r"[-+]?[1-9]\d{0,2},\d{3}"
+
+
+def _read_printed(text: object) -> str:
+    if isinstance(text, str):
+        digits = plain(text).strip()
+        if re.fullmatch(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", digits):
+            return digits.replace(",", ".")
+    raise ModelError(f'Give the printed number as text, like "0.60", not {text!r}.')
+
+
+def _read_computed(value: object) -> float:
+    try:
+        z = complex(value)  # type: ignore[call-overload]
+    except (TypeError, ValueError):
+        z = complex("nan")
+    if z.imag or not np.isfinite(z):
+        raise ModelError(f"The computed value {value} is not a finite real number.")
+    return float(z.real)
+
+
+def _agreement(stated: Decimal, value: float, digits: int | None) -> str | None:
+    """Whether `stated` is `value` "rounded" or "cut off", or neither."""
+    exact, place = Decimal(repr(value)), int(stated.as_tuple().exponent)
+    if digits and stated:
+        place = max(place, stated.adjusted() - digits + 1)
+    unit = Decimal(10) ** place
+    if abs(exact - stated) <= unit / 2:
+        return "rounded"
+    if place <= -2 and exact * stated > 0 and 0 <= abs(exact) - abs(stated) < unit:
+        return "cut off"
+    return None
+
+
+def number(
+    printed: object, computed: object, *, name: str = "", digits: int | None = None
+) -> Check:
+    """Check a number, or a sequence of them, to the digits printed.
+
+    Parameters
+    ----------
+    printed
+        Text, such as "0.60" or "0,083", so that its digits are known. From two decimals on, a
+        number that was cut off instead of rounded also agrees.
+    computed
+        Our value.
+    digits
+        Compare only this many significant digits, as for the last ones of a numeric solver.
+    """
+    pairs = paired(printed, computed)
+    texts, shown, agreements = [], [], []
+    for theirs, ours in pairs.values():
+        text, value = _read_printed(theirs), _read_computed(ours)
+        agreements.append(_agreement(Decimal(text), value, digits))
+        nearer_thousands = abs(value) > 1000**0.5 * abs(float(text))
+        if nearer_thousands and re.fullmatch(_THOUSANDS, plain(str(theirs)).strip()):
+            either = f"{text} or {text.replace('.', '')}"
+            raise ModelError(f"Is the printed number {theirs} meant as {either}? Write that.")
+        texts.append(text.replace("-", "−"))
+        two_more = len(Decimal(text).as_tuple().digits) + 2
+        shown.append(_markup.number(value, min(max(two_more, 5), 12)))
+    stated, found = (Numbers(name, tuple(values), "" in pairs) for values in (texts, shown))
+    notes = [note("disagrees" if None in agreements else "agrees", found=found)]
+    if digits:
+        notes.append(note("significant_digits", n=digits))
+    if None in agreements:
+        correction = Check("reproduced", Statement(found))
+        return Check("refuted", Statement(stated), tuple(notes), _correction=correction)
+    if "cut off" in agreements:
+        notes.append(note("cut_off"))
+    return Check("reproduced", Statement(stated), tuple(notes))
+
+
+def _rests_at(series: np.ndarray, value: float, within: float) -> bool:
+    """Whether one state has arrived, judged by its own size alone."""
+    length = 1 + series.shape[-1] // 20
+    last = np.abs(series[..., -length:] - value).max(axis=-1)
+    if value:
+        return bool((last < within * abs(value)).all())
+    peak = np.abs(series).max(axis=-1)
+    before = np.abs(series[..., -2 * length :]).max(axis=-1)
+    still_falling = (last < within * peak) & (last < (1 - within) * before)
+    return bool((still_falling | (last <= _NOISE * within * peak)).all())
+
+
+def settles(runs: Run | Sequence[Run], at: NumericEquilibrium, *, within: float = 1e-3) -> Check:
+    """Check that the equilibrium `at` is stable and that every run ends there.
+
+    The eigenvalues and the runs must tell the same story, or the verdict is undecided. A run has
+    arrived when, for its last twentieth, each state stays `within` this share of its own value at
+    `at`. A state that vanishes there must be below this share of its own peak, and still falling.
+    """
+    runs = [runs] if isinstance(runs, Run) else list(runs)
+    if not runs or not isinstance(at, NumericEquilibrium):
+        raise ModelError("Give at least one run, and one of model.equilibria(values).")
+    arrived = [all(_rests_at(run[x], v, within) for x, v in at.point.items()) for run in runs]
+    digits = 6 if runs[0].model.discrete else 4
+    spectrum = note("spectrum", values=_markup.numbers(at.eigenvalues, digits), kind=at.kind)
+    notes = (spectrum, note("runs_arrived", n=sum(arrived), of=len(runs)))
+    if at.stable and all(arrived):
+        verdict = "reproduced"
+    elif at.stable is False and not any(arrived):
+        verdict = "refuted"
+    else:
+        verdict = "undecided"
+    return Check(verdict, Statement(Settles(at.name, tuple(at.point.values()))), notes)
+
+
+def observed(holds: object, printed: str, evidence: str) -> Check:
+    """A behaviour or a count, reproduced or refuted by the truth value `holds` that you computed.
+
+    `evidence` should put your values beside the paper's. The card says what the verdict rests on.
+    """
+    if not isinstance(holds, bool | np.bool_ | sp.logic.boolalg.BooleanAtom):
+        raise ModelError(f"Expected a computed True or False, not {holds!r}.")
+    verdict, notes = "reproduced" if holds else "refuted", (note("said", text=evidence),)
+    return Check(verdict, None, notes, _own_words=printed, _basis="observed")

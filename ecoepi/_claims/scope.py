@@ -1,0 +1,133 @@
+"""Read the arguments of a check, so that one name means one symbol throughout."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import fields, is_dataclass
+from typing import TypeAlias
+
+import numpy as np
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from .._errors import ModelError
+from .._exact.equilibria import Equilibrium
+from .._model.conditions import replaced
+from .._model.definitions import resolved
+from .._model.formulas import matched, read_condition, read_formula
+from .._model.names import find, is_name, key, spell
+from .._model.system import Exact, System
+from .statements import Conclusion, Conditions, Statement
+
+#: Text or SymPy.
+Written: TypeAlias = str | sp.Basic | int | float
+#: One condition, or several that all hold.
+When: TypeAlias = Written | Sequence[Written]
+Where: TypeAlias = Mapping[str | sp.Symbol, Written] | None
+About = System | Equilibrium | None
+
+
+def symbols_in(subject: object) -> Iterator[sp.Symbol]:
+    """The SymPy symbols in any nesting of containers and dataclasses."""
+    if isinstance(subject, sp.Basic | sp.MatrixBase):
+        yield from sorted(subject.free_symbols, key=lambda s: s.name)
+    elif isinstance(subject, Mapping):
+        yield from symbols_in([*subject, *subject.values()])
+    elif isinstance(subject, list | tuple | np.ndarray):
+        for part in subject:
+            yield from symbols_in(part)
+    elif is_dataclass(subject):
+        yield from symbols_in([getattr(subject, f.name) for f in fields(subject)])
+
+
+def _identity(symbol: sp.Symbol) -> str:
+    """What all spellings of a symbol share. A LaTeX name such as x^* has only itself."""
+    return key(symbol.name) if is_name(symbol.name) and not symbol.is_Dummy else str(symbol)
+
+
+class Scope:
+    """The symbols of one check: those of its model, its abbreviations and its `subjects`."""
+
+    def __init__(self, about: About, where: Where, *subjects: object) -> None:
+        if not isinstance(about, System | Equilibrium | None):
+            raise ModelError(f"Expected a model, or one of model.equilibria(), not {about!r}.")
+        if not isinstance(where, Mapping | None):
+            raise ModelError('where= takes a dict of definitions, like {"R_0": "beta/mu"}.')
+        self.equilibrium = about if isinstance(about, Equilibrium) else None
+        self.model = about.model if isinstance(about, Equilibrium) else about
+        self._of_model = dict(self.model._symbols) if self.model else {}
+        self._known = dict(self._of_model)
+        self._renamed: Exact = {}
+        where = where or {}
+        for name in where:
+            self._abbreviate(name)
+        for symbol in symbols_in([where, subjects]):
+            self._meet(symbol)
+        own = {self.formula(name): self.formula(value) for name, value in where.items()}
+        self.where = resolved((self.model.where if self.model else {}) | own)
+
+    def _abbreviate(self, name: str | sp.Symbol) -> None:
+        if not isinstance(name, str | sp.Symbol):
+            raise ModelError(f"where= defines names, and {name} is none.")
+        if isinstance(name, str):
+            return
+        states = {key(x.name) for x in self.model.states} if self.model else set()
+        if _identity(name) in states:  # the paper's name for that state's value, and no state
+            self._renamed[name] = name
+
+    def _meet(self, symbol: sp.Symbol) -> None:
+        if symbol in self._renamed:
+            return
+        name = _identity(symbol)
+        ours = self._known.setdefault(name, symbol)
+        if name in self._of_model:
+            ours = matched(symbol, ours)
+        elif ours.assumptions0 != symbol.assumptions0:
+            raise ModelError(f"Two different symbols are named {name}. Use model.symbols().")
+        self._renamed[symbol] = ours
+
+    def _any_symbol(self, name: str) -> sp.Symbol:
+        return self._known.setdefault(key(name), sp.Symbol(spell(name), positive=True))
+
+    def _known_symbol(self, name: str) -> sp.Symbol:
+        if self.model is None or key(name) in self._known:
+            return self._any_symbol(name)
+        try:
+            find(name, filter(is_name, self._known), "name")
+        except ModelError as error:
+            raise ModelError(f"{error} Define a name of your own with where=.") from None
+        raise AssertionError(name)
+
+    def _adopt(self, subject: sp.Basic) -> sp.Basic:
+        for symbol in symbols_in(subject):
+            self._meet(symbol)
+        if subject.has(sp.nan, sp.zoo):
+            raise ModelError("A formula divides by zero.")
+        exact = {f: sp.Rational(str(f)) for f in subject.atoms(sp.Float)}
+        return replaced(subject, self._renamed | exact)
+
+    def formula(self, written: object, *, strict: bool = False) -> sp.Expr:
+        """A new name in text is a positive symbol or, if `strict` about a model, an error."""
+        if isinstance(written, sp.Expr):
+            return self._adopt(written)
+        lookup = self._known_symbol if strict else self._any_symbol
+        return read_formula(written, lookup, self._known)
+
+    def conditions(self, when: When) -> Conditions:
+        parts = when if isinstance(when, list | tuple) else [when]
+        return tuple(
+            self._adopt(part)
+            if isinstance(part, Boolean) and not part.is_Symbol
+            else read_condition(part, self._known_symbol, self._known)
+            for part in parts
+        )
+
+    def statement(
+        self, conclusion: Conclusion, when: When = (), given: When = (), iff: bool = False
+    ) -> Statement:
+        """The statement, with the model's standing assumptions and the definitions it uses."""
+        cause = self.conditions(when)
+        standing = self.model.given if self.model else ()
+        assumed = tuple(dict.fromkeys(standing + self.conditions(given)))
+        used = {*symbols_in([conclusion, cause, assumed])}
+        used.update(self.model.parameters if self.model else ())
+        where = {name: meaning for name, meaning in self.where.items() if name in used}
+        return Statement(conclusion, cause, iff, assumed, where, self.model, self.equilibrium)

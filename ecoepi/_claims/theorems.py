@@ -1,0 +1,85 @@
+"""Theorems about one equilibrium."""
+
+from collections.abc import Mapping
+from typing import TypeAlias
+
+import sympy as sp
+
+from .._errors import ModelError
+from .._exact.algebra import vanishes
+from .._exact.equilibria import Equilibrium
+from .._model.names import ByName
+from .._model.system import System, read_point
+from .dynamics.global_stability import globally_stable
+from .existence import exists
+from .local_stability import is_kind
+from .outcome import Check
+from .scope import Scope, When, Where, Written
+from .statements import IsKind
+
+Point: TypeAlias = Equilibrium | Mapping[str | sp.Symbol, Written]
+
+
+def as_equilibrium(point: Point, model: System | None) -> Equilibrium:
+    """An equilibrium as it is, or a paper's own formulas for one once they are confirmed."""
+    if isinstance(point, Equilibrium):
+        return point
+    if not isinstance(point, Mapping):
+        raise ModelError("A theorem is about a symbolic equilibrium, from model.equilibria().")
+    if not isinstance(model, System):
+        raise ModelError("Say whose equilibrium these formulas are, with about=model.")
+    at = read_point(model, point)
+    if any(value.has(*model.states) for value in at.values()):
+        raise ModelError("Give each state as a formula in the parameters alone.")
+    for x, rate in zip(model.states, model._drift, strict=True):
+        if (left := rate.xreplace(at)).has(sp.nan, sp.zoo) or not vanishes(left):
+            raise ModelError(f"This is not an equilibrium: the equation for {x} leaves {left}.")
+    return Equilibrium(model, ByName((x.name, value) for x, value in at.items()))
+
+
+def theorem(
+    equilibrium: Point,
+    kind: str,
+    when: When = (),
+    *,
+    iff: bool = False,
+    given: When = (),
+    where: Where = None,
+    lyapunov: Written | None = None,
+    within: When | None = None,
+    about: System | None = None,
+) -> Check:
+    """Check "if `when`, then `equilibrium` is `kind`", or with `iff` the equivalence.
+
+    A counterexample meets every hypothesis, and is confirmed from the model's own Jacobian.
+
+    Parameters
+    ----------
+    equilibrium
+        One of ``model.equilibria()``. Or a dict with a formula for each state, and ``about=model``.
+    kind
+        "exists", "stable", "unstable", "sink", "source", "saddle", "non-hyperbolic" or "globally
+        stable". All but the first take existence for granted, and say so. With no closed form,
+        they are about every such equilibrium, and "exists" is about some.
+
+        "stable" is linear stability, and "unstable" needs an eigenvalue strictly outside. A failure
+        only on the boundary between them is undecided.
+
+        "globally stable" means stable, and attracting every start whose populations are all
+        positive. Only an instability or another equilibrium refutes it.
+    when, given
+        The theorem's conditions, and those that are assumed throughout. A state in them means its
+        value at the equilibrium.
+    lyapunov
+        The paper's function, in which ``S^*`` or ``S_star`` is the value of S at the equilibrium.
+        If it fails, the theorem is undecided. Without it, a proof is searched for.
+    within
+        Conditions on the states. Only starts, and pushes, inside this region are considered.
+    """
+    equilibrium = as_equilibrium(equilibrium, about)
+    if kind == "globally stable":
+        return globally_stable(equilibrium, when, iff, given, where, lyapunov, within)
+    if lyapunov is not None or within is not None:
+        raise ModelError('lyapunov= and within= belong to the kind "globally stable".')
+    statement = Scope(equilibrium, where, when, given).statement(IsKind(kind), when, given, iff)
+    return exists(statement) if kind == "exists" else is_kind(statement, kind)
