@@ -103,7 +103,7 @@ def _single(check: Check) -> dict[str, Any]:
         }
     kind = re.sub("(?<=.)(?=[A-Z])", " ", type(statement.conclusion).__name__).lower()
     content |= {
-        "where": statement.where,
+        "where": statement.definitions,
         "given": statement.given,
         "when": statement.when,
         "iff": statement.iff,

@@ -11,6 +11,7 @@ from .. import _markup
 from .._errors import ModelError
 from .._exact.roots import NumericEquilibrium
 from .._model.names import plain
+from .._numerical.cycles import Cycle
 from .._numerical.simulation import Run
 from .comparisons import paired
 from .outcome import Check, note
@@ -104,27 +105,55 @@ def _rests_at(series: np.ndarray, value: float, within: float) -> bool:
     return bool((still_falling | (last <= _NOISE * within * peak)).all())
 
 
-def settles(runs: Run | Sequence[Run], at: NumericEquilibrium, *, within: float = 1e-3) -> Check:
-    """Check that the equilibrium `at` is stable and that every run ends there.
+def _follows_cycle(run: Run, cycle: Cycle, within: float) -> bool:
+    """Whether the end of `run` lies on the cycle, each state measured by its own greatest size."""
+    states = list(cycle.extent)
+    sizes = np.array([max(map(abs, cycle.extent[x])) or np.abs(run[x]).max() or 1 for x in states])
+    orbit = np.stack([cycle.run[x] for x in states], axis=-1) / sizes
+    tail = np.stack([run[x][..., -1 - len(run.t) // 20 :] for x in states], axis=-1) / sizes
+    starts, chords = orbit[:-1], np.diff(orbit, axis=0)
+    for point in tail.reshape(-1, len(states)):
+        along = ((point - starts) * chords).sum(axis=1) / (chords**2).sum(axis=1).clip(1e-300)
+        gaps = point - starts - along.clip(0, 1)[:, None] * chords
+        if np.abs(gaps).max(axis=1).min() > within:
+            return False
+    return True
 
-    The eigenvalues and the runs must tell the same story, or the verdict is undecided. A run has
-    arrived when, for its last twentieth, each state stays `within` this share of its own value at
-    `at`. A state that vanishes there must be below this share of its own peak, and still falling.
+
+def settles(
+    runs: Run | Sequence[Run], at: NumericEquilibrium | Cycle, *, within: float = 1e-3
+) -> Check:
+    """Check that the equilibrium or cycle `at` is stable, and that every run ends there.
+
+    The eigenvalues or multipliers must tell the same story as the runs, or the verdict is
+    undecided. A run has arrived when, for its last twentieth, each state stays `within` this share
+    of its own size at `at`. One that vanishes at an equilibrium must be below this share of its own
+    peak, and still falling.
     """
     runs = [runs] if isinstance(runs, Run) else list(runs)
-    if not runs or not isinstance(at, NumericEquilibrium):
-        raise ModelError("Give at least one run, and one of model.equilibria(values).")
-    arrived = [all(_rests_at(run[x], v, within) for x, v in at.point.items()) for run in runs]
-    digits = 6 if runs[0].model.discrete else 4
-    spectrum = note("spectrum", values=_markup.numbers(at.eigenvalues, digits), kind=at.kind)
-    notes = (spectrum, note("runs_arrived", n=sum(arrived), of=len(runs)))
-    if at.stable and all(arrived):
+    if not runs or not isinstance(at, NumericEquilibrium | Cycle):
+        raise ModelError("Give at least one run, and one of model.equilibria(values) or a cycle.")
+    if isinstance(at, Cycle):
+        claim, stable, unstable = Settles(period=at.period), at.stable, at.stable is False
+        arrived = [_follows_cycle(run, at, within) for run in runs]
+        kind = "stable" if stable else "unstable" if unstable else "non-hyperbolic"
+        sizes = np.abs(at.multipliers)  # the smallest ones are known only as such
+        spectrum = note("multipliers", values=_markup.numbers(sizes.round(3), 3), kind=kind)
+    else:
+        claim, stable = Settles(at.name, tuple(at.point.values())), at.stable
+        unstable = getattr(at, "unstable", at.stable is False)
+        arrived = [all(_rests_at(run[x], v, within) for x, v in at.point.items()) for run in runs]
+        digits = 6 if runs[0].model.discrete else 4
+        spectrum = note("spectrum", values=_markup.numbers(at.eigenvalues, digits), kind=at.kind)
+    if stable and all(arrived):
         verdict = "reproduced"
-    elif at.stable is False and not any(arrived):
+    elif unstable and not any(arrived):
         verdict = "refuted"
     else:
         verdict = "undecided"
-    return Check(verdict, Statement(Settles(at.name, tuple(at.point.values()))), notes)
+    return Check(
+        verdict, Statement(claim), (spectrum, note("runs_arrived", n=sum(arrived), of=len(runs)))
+    )
 
 
 def observed(holds: object, printed: str, evidence: str) -> Check:

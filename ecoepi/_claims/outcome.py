@@ -77,7 +77,7 @@ class Check:
     @property
     def correct(self) -> str | None:
         """The right version of a refuted statement, where the check itself supplies one."""
-        return None if self._correction is None else _english().in_full(self._correction)
+        return None if self._correction is None else _english().in_full(self._correction, self)
 
     @property
     def basis(self) -> str:

@@ -38,6 +38,14 @@ def symbols_in(subject: object) -> Iterator[sp.Symbol]:
         yield from symbols_in([getattr(subject, f.name) for f in fields(subject)])
 
 
+def definitions_in(subject: object, definitions: Exact) -> Exact:
+    """The definitions that `subject` uses, directly or through others."""
+    used = list(dict.fromkeys(symbols_in(subject)))
+    for symbol in used:
+        used += [s for s in symbols_in(definitions.get(symbol)) if s not in used]
+    return {name: meaning for name, meaning in definitions.items() if name in used}
+
+
 def _identity(symbol: sp.Symbol) -> str:
     """What all spellings of a symbol share. A LaTeX name such as x^* has only itself."""
     return key(symbol.name) if is_name(symbol.name) and not symbol.is_Dummy else str(symbol)
@@ -62,7 +70,8 @@ class Scope:
         for symbol in symbols_in([where, subjects]):
             self._meet(symbol)
         own = {self.formula(name): self.formula(value) for name, value in where.items()}
-        self.where = resolved((self.model.where if self.model else {}) | own)
+        self._definitions = (self.model.where if self.model else {}) | own
+        self.where = resolved(self._definitions)
 
     def _abbreviate(self, name: str | sp.Symbol) -> None:
         if not isinstance(name, str | sp.Symbol):
@@ -127,7 +136,6 @@ class Scope:
         cause = self.conditions(when)
         standing = self.model.given if self.model else ()
         assumed = tuple(dict.fromkeys(standing + self.conditions(given)))
-        used = {*symbols_in([conclusion, cause, assumed])}
-        used.update(self.model.parameters if self.model else ())
-        where = {name: meaning for name, meaning in self.where.items() if name in used}
-        return Statement(conclusion, cause, iff, assumed, where, self.model, self.equilibrium)
+        parameters = self.model.parameters if self.model else ()
+        used = definitions_in([conclusion, cause, assumed, parameters], self._definitions)
+        return Statement(conclusion, cause, iff, assumed, used, self.model, self.equilibrium)

@@ -1,6 +1,7 @@
 """What a check is about, as data: "given this, the conclusion holds when that does"."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TypeVar
 
 import sympy as sp
@@ -9,6 +10,7 @@ from .._errors import ModelError
 from .._exact.equilibria import Equilibrium
 from .._exact.solver import declared_signs
 from .._model.conditions import replaced
+from .._model.definitions import resolved
 from .._model.system import Exact, System
 
 Conditions = tuple[sp.Basic, ...]
@@ -152,8 +154,8 @@ class Statement:
         The conditions under which the conclusion is said to hold, and whether only under those.
     given
         What is assumed throughout.
-    where
-        The meaning of each abbreviation, written out. The other fields keep the short forms.
+    definitions
+        The meaning of each abbreviation, which may use others. All fields keep the short forms.
     model, equilibrium
         What it is about. The equilibrium is assumed to exist, unless that is the conclusion, and
         a state stands for its value there.
@@ -167,11 +169,16 @@ class Statement:
     when: Conditions = ()
     iff: bool = False
     given: Conditions = ()
-    where: Exact = field(default_factory=dict)
+    definitions: Exact = field(default_factory=dict)
     model: System | None = None
     equilibrium: Equilibrium | None = None
     fixed: Exact = field(default_factory=dict)
     nonzero: tuple[sp.Expr, ...] = ()
+
+    @cached_property
+    def where(self) -> Exact:
+        """The definitions, with none using another."""
+        return resolved(self.definitions)
 
     def written_out(self, subject: Formula) -> Formula:
         """`subject` without abbreviations."""

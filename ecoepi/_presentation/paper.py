@@ -57,7 +57,7 @@ def _computed_fields(id: str, check: Check, correction: Check | None) -> dict[st
         "verdict": check.verdict,
         "printed": check.printed,
         "checked": check.checked,
-        "correct": None if correction is None else words.in_full(correction),
+        "correct": None if correction is None else words.in_full(correction, check),
         "evidence": evidence,
         "marked": marked,
         "basis": check.basis,
@@ -73,7 +73,7 @@ def _in_indonesian(
     words = Wording("id")
     texts = {
         "printed": words.sentence(check),
-        "correct": words.in_full(correction),
+        "correct": words.in_full(correction, check),
         "evidence": words.evidence(check),
         **own,
     }

@@ -11,7 +11,7 @@ from sympy.logic.boolalg import Boolean
 from .. import _markup
 from .._claims import statements as said
 from .._claims.outcome import Check, Note
-from .._claims.scope import symbols_in
+from .._claims.scope import definitions_in, symbols_in
 from .._claims.statements import Equal, Statement
 from .._exact.solver import declared_signs, normal_form
 from .highlight import highlight
@@ -194,8 +194,8 @@ class Wording:
         claim = statement.conclusion
         shown = [e.printed for e in claim.visible] if isinstance(claim, Equal) else claim
         used = dict.fromkeys(symbols_in([shown, statement.when, statement.given]))
-        defined = {name: value for name, value in statement.where.items() if name in used}
-        facts = [f"${sp.latex(name)} = {sp.latex(value)}$" for name, value in defined.items()]
+        defined = definitions_in(list(used), statement.definitions)
+        facts = _equations(defined)
         if isinstance(claim, said.Numbers | said.Settles) or (
             _is_bare(check) and (not check or _is_rational(claim))
         ):
@@ -247,13 +247,18 @@ class Wording:
             return self._all_decided(check)
         return None
 
-    def in_full(self, check: Check) -> str:
-        """A statement that is true by itself, as a correction must be. Long details are folded."""
+    def in_full(self, check: Check, corrects: Check) -> str:
+        """A correction, which must be true by itself. Long details are folded, but for any
+        definition that differs from the one in the statement that it `corrects`."""
         sentence = self.sentence(check)
         if _is_reworded(check):
             return f"{sentence}\n{self.say('what_was_checked')}\n{self._all_decided(check)}"
         definitions = self._definitions(check)
         if len(definitions) > _UNFOLDED:
+            old, new = _all_definitions(corrects), _all_definitions(check)
+            mended = _equations({s: new[s] for s in new if old.get(s, new[s]) != new[s]})
+            if mended:
+                sentence = f"{_stop(sentence)} {self.say('here', facts=', '.join(mended))}"
             return f"{sentence}\n{self.say('definitions')}\n{definitions}"
         return f"{_stop(sentence)} {definitions}" if definitions else sentence
 
@@ -267,7 +272,7 @@ class Wording:
             return None
         pairs = zip(wrong.visible, right.visible, strict=True)
         printed, correct = zip(*(highlight(a.printed, b.printed) for a, b in pairs), strict=True)
-        unmarked = self.in_full(correction)
+        unmarked = self.in_full(correction, check)
         boxed = unmarked.replace(self._formulas(right), self._listing(right, correct), 1)
         return self._listing(wrong, printed), boxed
 
@@ -283,6 +288,15 @@ class Wording:
         numerical = [self.evidence(part) for part in check._parts if part.verdict != "proved"]
         proved = self.say("steps_proved") if len(numerical) < len(check._parts) else ""
         return _join([proved, *numerical, own])
+
+
+def _equations(definitions: Mapping[sp.Symbol, sp.Expr]) -> list[str]:
+    return [f"${sp.latex(name)} = {sp.latex(value)}$" for name, value in definitions.items()]
+
+
+def _all_definitions(check: Check) -> dict[sp.Symbol, sp.Expr]:
+    statements = [leaf._statement for leaf in check._leaves() if leaf._statement]
+    return {name: value for s in statements for name, value in s.definitions.items()}
 
 
 def _at(claim: said.Bifurcates) -> sp.Basic:
