@@ -134,7 +134,7 @@ class Model(_Analysed, FlowMethods):
         about the model may use them too.
     given
         Standing assumptions about the parameters, such as ``["sigma < 1"]``. Checks assume them,
-        and values that break them are refused.
+        and values that break them are refused. ``0 <= a`` lets ``a`` be zero, ``-1 < a`` negative.
     parameters
         Names to take as parameters although they look like products, such as ``dS``.
     real, nonnegative

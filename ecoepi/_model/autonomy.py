@@ -70,14 +70,12 @@ def _is_call(name: str, argument: list[Token]) -> bool:
     return name in ("f", "g", "F", "G") or not {"+", "-"} & {*outermost(argument)}
 
 
-def refuse_seasons(
-    formulas: Iterable[sp.Expr], time: sp.Symbol, states: Collection[sp.Symbol], certain: bool
-) -> None:
+def refuse_seasons(formulas: Iterable[sp.Expr], time: sp.Symbol, certain: bool) -> None:
     """Refuse formulas in which the parameter `time` looks like time, or any if it is `certain`."""
     for formula in formulas:
         places = formula.atoms(*_PERIODIC)
         if time.name == "t":
             places |= formula.atoms(*_FADING)
-            places |= {p.exp for p in formula.atoms(sp.Pow) if not p.base.has(*states)}
+            places |= {p.exp for p in formula.atoms(sp.Pow) if str(p.base) == "e"}
         if any(place.has(time) for place in ([formula] if certain else places)):
             raise ModelError(f"In {formula}: {seasons(time.name)}.")

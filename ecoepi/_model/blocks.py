@@ -13,7 +13,7 @@ from .notation import END, NAME, is_symbol
 
 #: Left sides, without spaces and with round brackets.
 _STATE, _TIME = rf"(?P<state>{NAME})", r"(?P<time>[A-Za-zτ]|\\tau)"
-_AT = r"(?:\((?:[tsTτ]|\\tau)\))?"
+_AT = r"(?:\((?P<argument>[A-Za-zτ]|\\tau)\))?"
 _PRIMED = rf"(?P<state>{NAME}'(?:_(?:\(\w+\)|\w+))?){_AT}"
 _RATES = [
     rf"\(?d\(?{_STATE}{_AT}\)?\)?/\(?d{_TIME}\)?",
@@ -82,7 +82,7 @@ def _classify(statement: Statement, discrete: bool) -> bool:
     """Fill in what `statement` says. False if it is no part of a model, as a starting value is."""
     left, sign, right = statement.text.partition("=")
     compact = re.sub(r"\s", "", left).translate(str.maketrans("[]{}", "()()"))
-    if re.match(rf"(?:0[<≤]|0\\leq?)?{NAME}\(0\)|t(?:[>≥]|\\geq?{END}|\\in{END})", compact):
+    if re.match(rf"(?:0[<≤]|0\\leq?)?{NAME}\(0\)|t(?:>=?|≥|\\geq?)0$|t\\in{END}", compact):
         return False
     statement.right = statement.text
     if is_inequality(statement.text) and (not sign or is_inequality(left + sign)):
@@ -103,8 +103,8 @@ def _classify(statement: Statement, discrete: bool) -> bool:
         state = parts["state"].replace("'", "")
         statement.name = state + ")" * is_open(state)
         statement.is_equation, statement.mark = True, parts.get("mark")
-        statement.time = parts.get("time", "")
-    elif found := re.fullmatch(rf" *({NAME}) *(?:[(\[][tnk][)\]])? *", left):
+        statement.time = parts.get("time") or parts.get("argument") or ""
+    elif found := re.fullmatch(rf"({NAME}) *(?:[(\[][tnk][)\]])?", left.strip()):
         statement.name = found[1]
     elif re.search(r"partial|∂|''|ddot|[dD]\^", compact):
         statement.fail("only ordinary differential equations of first order are supported")

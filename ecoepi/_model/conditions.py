@@ -1,12 +1,13 @@
 """Conditions such as ``0 < a < 1``. Relations stay unevaluated, so that ``a > 0`` can be shown."""
 
+import re
 from collections.abc import Callable, Mapping
 
 import sympy as sp
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean, BooleanFunction
 
-from .notation import tokens
+from .notation import NAME, refuse, tokens
 from .parsing import Parser
 
 RELATIONS = {
@@ -28,6 +29,7 @@ class ConditionParser(Parser):
     keywords = frozenset([*RELATIONS, *AND, *OR, *NOT])
 
     def whole(self) -> Boolean:
+        refuse_shared_bounds(self.text)
         return self.listing()
 
     def joined(self, joints: tuple[str, ...], part: Callable[[], Boolean]) -> list[Boolean]:
@@ -65,11 +67,21 @@ class ConditionParser(Parser):
             commas = [t for t in self.tokens[before : self.place] if "," in t and t != ","]
             if commas and self.next in RELATIONS:
                 self.fail(f"is {commas[0]} one number or two? Write a point, or 'and'")
+            middle = self.text[self.tokens[before].at : self.tokens[self.place - 1].at]
+            if self.next in RELATIONS and re.search(r"[\t\n]|quad", middle):
+                self.fail("is this one chain or two conditions? Join two with 'and'")
             links.append(relation(left, right, evaluate=False))
             left = right
         if len(links) > 1 and any(isinstance(link, sp.Ne) for link in links):
             self.fail("a chain with ≠ has two readings. Join its parts with 'and'")
         return sp.And(*links)
+
+
+def refuse_shared_bounds(text: str) -> None:
+    """``0 < a, b < 1`` may bound both names on both sides, or each on one."""
+    less = r"\s*(?:<=?|≤|\\leq?)\s*"
+    if found := re.search(rf"(?<![\w.])\d{less}{NAME}(,)\s*{NAME}{less}\d", text):
+        refuse(text, found.start(1), "do the bounds hold for both names? Give each its own")
 
 
 def is_condition(text: str) -> bool:

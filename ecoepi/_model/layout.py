@@ -1,5 +1,6 @@
 """Where the statements of a pasted block begin and end."""
 
+import bisect
 import re
 import unicodedata
 from collections.abc import Iterator
@@ -7,28 +8,30 @@ from dataclasses import dataclass
 from typing import NoReturn
 
 from .._errors import ModelError
-from .conditions import RELATIONS
-from .limits import MAX_LENGTH
+from .conditions import RELATIONS, refuse_shared_bounds
+from .limits import MAX_LENGTH, MAX_STATEMENTS
 from .names import LETTER_COMMANDS
-from .notation import END, UPRIGHT, Source, clean, tokens
+from .notation import END, NAME, UPRIGHT, Replacement, Source, clean, tokens
 from .parsing import FUNCTIONS
 
-#: What surrounds the equations, and what replaces it. A form feed marks the end of a LaTeX row.
-_LAYOUT = [
+#: What surrounds the equations, and what replaces it. A form feed marks the end of a LaTeX row,
+#: and a tab a wide gap.
+_LAYOUT: list[tuple[str, Replacement]] = [
     (r"\r\n?|[\x0b\x0c\x85\u2028\u2029]", "\n"),
     (r"\.\.\.[ \t]*(?:%.*)?\n", " "),
-    (r"(?<!\\)[%#].*|\(\*[^*]*\*\)", ""),
+    (r"(?<![\\\d])%.*|#.*|\(\*[^*]*\*\)", ""),
     (r"\\\\\*?(?:\[ *-?[\d.]+ *[a-z]{2} *\])?", "\f"),
     (r"\\left *\\(?:\{|lbrace)(?=\s*\\begin)", ""),
     (r"(\\end\{[a-z]+\})\s*\\right *\\\}", r"\1"),
     (r"\\begin\{(?:array|alignat\*?|alignedat)\}\{[^{}]*\}|\\(?:begin|end)\{[A-Za-z]+\*?\}", "\f"),
-    (rf"\\(?:label|tag\*?)\{{[^{{}}]*\}}|\\(?:nonumber|notag){END}|&", "  "),
+    (rf"\\(?:label|tag\*?)\{{[^{{}}]*\}}|\\(?:nonumber|notag){END}|&", "\t"),
     (r"\$+|\\[()\]]|\\\[(?![A-Z][a-z]+\])", "\f"),
+    (r"\{\{([^{}]*)\}\}", r"{\1}"),
     (r"[⎧⎨⎩⎪]", " "),
     (r"\\dot *(?:\{ *(\\?\w+) *\}|(\\[A-Za-z]+|\w))", r" \\dot \1\2"),
 ]
 #: After `clean`: one sign for an equation, and joining words as commas.
-_SIGNS = [
+_SIGNS: list[tuple[str, Replacement]] = [
     (r"\^ ?(?:\{ ?\\prime ?\}|\\prime)|[′’]", "'"),
     (r"(?m)^ *\w+ *:=(?=[^=;\n]*=)", ""),  # Maple's eq1 := ...
     (rf"==|:=|<-(?= )|≔|≡|↦|\\(?:coloneqq|equiv|mapsto){END}", "="),
@@ -36,6 +39,10 @@ _SIGNS = [
     (r"\bd *(\w+(?:\(t\))?)\s+dt(?=\s*=)", r"d\1/dt"),  # a fraction copied from a PDF
     (r"(?<!\w)[a-z] *= *[01] *, *[12] *,[\d, ]*(?:\.\.\.|\\[lc]?dots)", ""),  # n = 0, 1, ...
     (r"(?s)\A\s*\{(?=[^{}]*=)(.*)\}[\s;]*\Z", r"\1"),  # a list of equations
+    (  # a, b > 0
+        rf"(?<![^,;\n\f])((?:[ \t]*{NAME} *,){{1,40}}) *{NAME} *((?:>=?|≥|\\geq?) *0)(?![\d.]\d)",
+        lambda m: m[1].replace(",", f" {m[2]},") + m[0][len(m[1]) :],
+    ),
 ]
 _LABEL = r"\((?:[A-Z]\.?)?[1-9]\d?(?:\.\d\d?){0,2}[a-z]?\)"
 
@@ -69,14 +76,16 @@ class Layout:
 
 def take_apart(text: str) -> Layout:
     source = Source.of(text).sub(r"(?s).\u0307|[\u0100-\u024f\u1e00-\u1eff]", _undotted)
-    for pattern, replacement in _LAYOUT:
-        source = source.sub(pattern, replacement)
-    is_latex = bool(re.search(r"\\[A-Za-z]", source.text)) and "*" not in source.text
+    for rule in _LAYOUT:
+        source = source.sub(*rule)
+    is_latex = bool(re.search(r"\\[A-Za-z\\]", text)) and "*" not in source.text
     words = {*re.findall(rf"(?:{UPRIGHT} *\{{|\\rm) *([A-Za-z]+)", source.text)}
     source = clean(source).sub(r"\\var([a-z]+)", lambda m: _usual_letter(m, text))
-    for pattern, replacement in _SIGNS:
-        source = source.sub(pattern, replacement)
+    for rule in _SIGNS:
+        source = source.sub(*rule)
 
+    refuse_shared_bounds(source.text)
+    source = source.sub(r"[^\n\f;,]+", _side_by_side)
     return Layout(_statements(source, is_latex), is_latex, words)
 
 
@@ -89,6 +98,19 @@ def _usual_letter(found: re.Match[str], text: str) -> str:
     """``\\varepsilon`` as ``\\epsilon``, unless the text uses both."""
     usual = rf"\{found[1]}"
     return usual if found[1] in LETTER_COMMANDS and usual not in text else found[0]
+
+
+def _side_by_side(row: re.Match[str]) -> str:
+    """Put a semicolon into each wide gap that stands between two statements."""
+    if len(row[0]) > MAX_LENGTH:
+        return row[0]
+    cells = re.split(r"(?<=[\w)}\]]) *\t\s*(?=\w|\\(?![lgn]e|[lg]t))", row[0])
+    text, begun = "", False
+    for cell in cells:
+        has_relation = bool(RELATIONS.keys() & tokens(cell))
+        text += (";" if begun and has_relation else "\t") + cell
+        begun = begun or has_relation
+    return text[1:]
 
 
 def _pieces(source: Source) -> Iterator[tuple[str, Source]]:
@@ -108,10 +130,13 @@ def _pieces(source: Source) -> Iterator[tuple[str, Source]]:
 def _statements(source: Source, is_latex: bool) -> list[Statement]:
     """The statements without their numbers. One may run over several lines."""
     found: list[Statement] = []
+    line_ends = [end.start() for end in re.finditer(r"\r\n?|\n", source.typed)]
     several_labels = len({*re.findall(rf"(?m)\s({_LABEL})[\s.,;]*$", source.text)}) > 1
     for before, piece in _pieces(source):
+        if len(found) >= MAX_STATEMENTS:
+            raise ModelError(f"The block is past the limit of {MAX_STATEMENTS} statements.")
         first = piece.origins[len(piece.text) - len(piece.text.lstrip())]
-        new = Statement(piece.text, len(re.findall(r"\r\n?|\n", source.typed[:first])) + 1)
+        new = Statement(piece.text, bisect.bisect(line_ends, first) + 1)
         last = found[-1].text if found and not {",", ";"} & {*before} else ""
         unfinished = bool(re.search(r"[-+*/^=(\[{]$", last)) or is_open(last)
         new.text = _unnumbered(new, unfinished, several_labels)
@@ -152,6 +177,13 @@ def _unnumbered(statement: Statement, continues: bool, several_labels: bool) -> 
         return ""
     if "=" in text:
         text = re.sub(rf"^{_LABEL}\s+", "", text)
+    remark = re.search(r"[\w)}\]](?:\s+\(|(?<!\s)(?: {3}| *\t)\s*)([a-z]{3}[a-z ]*)\)?$", text)
+    if (
+        remark
+        and not {*remark[1].split()} & LETTER_COMMANDS
+        and not is_open(text[: remark.start() + 1])
+    ):
+        statement.fail(f"is '{remark[1]}' a factor or a remark? Add a * or remove it")
     if not (label := re.search(rf"{_LABEL}$", text)):
         return text
     rest = text[: label.start()].rstrip()

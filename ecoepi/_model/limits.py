@@ -12,6 +12,7 @@ MAX_LENGTH, MAX_NESTING, MAX_EXPONENT, MAX_DIGITS = 5000, 40, 100, 400
 MAX_CHOICES = 12
 #: The characters in a pasted block, and the parts of a formula with its definitions written out.
 MAX_BLOCK, MAX_PARTS = 50_000, 10_000
+MAX_STATEMENTS = 300
 #: SymPy's questions about signs can take exponential time, as in a deep continued fraction.
 MAX_SECONDS = 5.0
 

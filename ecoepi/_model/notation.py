@@ -77,7 +77,7 @@ _RULES: list[tuple[str, Replacement]] = [
     # LaTeX: sizes and spaces, signs, type faces, subscripts
     (rf"\\(?:left|right){END} ?\.|\\(?:left|right|[bB]igg?[lr]?){END}", ""),
     (rf"\\[,;:! ]|\\(?:(?:display|text)style|(?:thin|med|thick)space){END}|\$", " "),
-    (rf"\\q?quad{END}|\\hspace\{{[^{{}}]*\}}", "  "),
+    (rf"\\q?quad{END}|\\hspace\{{[^{{}}]*\}}", "\t"),
     (r"~(?!=)(?! *\()", " "),
     (r"\\\{|\\lbrace|\\lbrack", "("),
     (r"\\\}|\\rbrace|\\rbrack", ")"),
@@ -92,11 +92,12 @@ _RULES: list[tuple[str, Replacement]] = [
     (r"\\math(?:cal|scr|frak) *(?:\{R\}|R)(?= *_)|\\Re(?= *_)", " R"),
     (rf"_ *{UPRIGHT} *\{{([\w ]+)\}}", r"_{\1}"),
     (rf"{UPRIGHT} *\{{([\w ]+)\}}", r" \1 "),
-    (r"(?<![A-Za-z}\]^_ ]) *\{ *(\\?[A-Za-z]+) *\}(?= *[_(])", r" \1"),
+    (r"(?<![A-Za-z}\]^_ ]) *\{ *(\\?[A-Za-z]+) *\}(?= *(?:_|\( *t\b))", r" \1"),
     (r"(?<=\S) +_ *|_ +", "_"),
     (r"_(\\[A-Za-z]+)", _subscript),
     (r"_\{([^{}]*)\}", _subscript),
     (r"_\{([^{}]*)\}", _subscript),  # again, for x_{S_{1}}
+    (r"(\^(?:\d|\{[^{}]*\}))(_(?:\(\w+\)|\w))", r"\2\1"),  # x^2_1
     (r"\\([A-Za-z]+)(?=\d)", lambda m: m[0] if m[1] in LETTER_COMMANDS else m[0] + " "),
 ]
 

@@ -220,7 +220,7 @@ class Parser:
         if self.next == "(":
             return call(function, self.atom())
         argument = sp.Mul(*self.signed())  # cos x
-        if self.at_factor():
+        if self.at_factor() and self.next != "√":
             self.fail(f"put brackets around the argument of {token}")
         return call(function, argument)
 

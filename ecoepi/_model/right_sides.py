@@ -37,7 +37,8 @@ def without_index(
     right = re.sub(rf"_\((\w+)_{n}\)", lambda m: f"_({m[1]})_({time})", statement.right)
     right = re.sub(rf"_\((\w+)_({n}[-+]\w+)\)", r"_(\1)_(\2)", right)
     for name in sorted((s.name for s in named), key=len, reverse=True):
-        indexed = rf"{_spellings(name)}(?:{'|'.join(forms)})"
+        start = "(?<![a-z])" if name[0].islower() else ""  # the u_n in mu_n is no state
+        indexed = rf"{start}{_spellings(name)}(?:{'|'.join(forms)})"
         right = f"{name} ".join(re.split(indexed, right))
         if shift := re.search(rf"{_spellings(name)}[_^]? *[(\[{{]? *{n} *([-+])", right):
             if shift[1] == "-":
@@ -49,9 +50,14 @@ def without_index(
         if key(token).endswith(f"_{key(time)}") and key(token) not in declared:
             statement.fail(
                 f"{token} would change with {time}, and seasons are not supported. If it is a "
-                f"constant, say so with parameters=['{spell(token)}']"
+                f"constant, say so with parameters=['{spell(token)}']. A product needs its *"
             )
     return right
+
+
+def _is_word(letters: str, names: Collection[str]) -> bool:
+    """``rate`` and ``max`` may be words. ``axy`` is not: a letter or two, then known names."""
+    return letters in _WORDS or not all(letter in names for letter in letters[2:])
 
 
 def letters_apart(statement: Statement, names: Collection[str]) -> str:
@@ -64,7 +70,8 @@ def letters_apart(statement: Statement, names: Collection[str]) -> str:
         stem = re.match("[A-Za-z]*", name)
         if stem and len(stem[0]) > 1 and (stem[0] in _WORDS or stem[0] in names):
             return name
-        if re.search("[a-z]{3}", re.sub(r"\\[A-Za-z]+|_\(\w+\)", " ", name)):
+        runs = re.findall("[a-z]{3,}", re.sub(r"\\[A-Za-z]+|_\(\w+\)", " ", name))
+        if any(_is_word(run, names) for run in runs):
             statement.fail(
                 f"is {name} one name or a product? Put spaces between its factors, or say "
                 f"parameters=['{spell(name)}']"
@@ -79,6 +86,8 @@ def refuse_doubtful_names(
 ) -> None:
     """Refuse the time itself, x2 for a lost x², and a rate written as the definition dS."""
     states = {key(s.name) for s in named if s.is_equation}
+    if re.search(r"\bd *[^ /{}]+ *(?:/|\} *\{) *d *t\b", statement.right):
+        statement.fail("a derivative cannot stand on the right side")
     defined = {key(s.name) for s in named} - states
     for token in without_time(statement.right, states, defined, {"t"} - {*names})[0]:
         if not is_symbol(token) or (name := key(token)) in names:

@@ -21,6 +21,7 @@ from .formulas import read_number as read_number
 from .names import ByName, find, is_name, key, spell
 from .parsing import Parser, bare_names
 from .products import refuse_run_together
+from .signs import as_real, own_signs, signs_allowed
 
 Values = Mapping[Any, Any]
 Exact = dict[sp.Symbol, sp.Expr]
@@ -43,21 +44,6 @@ def several(conditions: Any) -> list[Any]:
     return list(conditions) if isinstance(conditions, list | tuple) else [conditions]
 
 
-def _as_real(formula: Any, real: list[str]) -> Any:
-    """What `real` declares holds, whatever a SymPy symbol of that name assumes."""
-    if not isinstance(formula, sp.Expr):
-        return formula
-    freed = [s for s in formula.atoms(sp.Symbol) if key(s.name) in map(key, real)]
-    return formula.xreplace({s: sp.Symbol(s.name, real=True) for s in freed})
-
-
-def _own_signs(formulas: Iterable[Any]) -> dict[str, str]:
-    """The signs of SymPy symbols that were declared real or non-negative, and no more."""
-    symbols = [s for f in formulas if isinstance(f, sp.Expr) for s in f.atoms(sp.Symbol)]
-    signs = {key(s.name): "nonnegative" for s in symbols if s.is_nonnegative and not s.is_positive}
-    return signs | {key(s.name): "real" for s in symbols if s.is_real and not s.is_nonnegative}
-
-
 class System:
     """Equations with named states and parameters. Model and Map add the analysis."""
 
@@ -75,6 +61,8 @@ class System:
         labels: Mapping[Any, str] | None = None,
         colors: Mapping[Any, str] | None = None,
     ) -> None:
+        if isinstance(equations, str):
+            raise ModelError("Expected a dict of equations. For text, use Model.read or Map.read.")
         if not isinstance(equations, Mapping) or not equations:
             raise ModelError('Expected a dict from each state to its equation, like {"x": "r*x"}.')
         where = {} if where is None else where
@@ -85,8 +73,8 @@ class System:
         keys = [key(n) for n in names + defined + declared]
         if twice := sorted({k for k in keys if keys.count(k) > 1}):
             raise ModelError(f"'{twice[0]}' is given twice as a state, parameter or definition.")
-        formulas = [_as_real(f, real) for f in (*equations.values(), *where.values())]
-        self._signs = _own_signs(formulas)
+        formulas = [as_real(f, real) for f in (*equations.values(), *where.values())]
+        self._signs = own_signs(formulas) | signs_allowed(several(given))
         self._signs |= {key(n): "nonnegative" for n in names + nonnegative}
         self._signs |= {key(n): "real" for n in real + defined}
         self._symbols: dict[str, sp.Symbol] = {}
@@ -106,8 +94,10 @@ class System:
         )
         self.parameters = tuple(sorted({*self._symbols.values()} - {*self.states, *short}, key=str))
         for time in (p for p in self.parameters if p.name in times):
-            refuse_seasons(self.equations.values(), time, self.states, time.name in used)
-        self.symbols(real + nonnegative)  # a misspelt declaration must not pass unseen
+            refuse_seasons(self.equations.values(), time, time.name in used)
+        for name, symbol in zip(real + nonnegative, self.symbols(real + nonnegative), strict=True):
+            if key(name) != key(symbol.name):  # a misspelt declaration must not pass unseen
+                raise ModelError(f"Declare '{name}' by its name in this model, '{symbol}'.")
         self.given: tuple[sp.Basic, ...] = tuple(map(self._assumption, several(given)))
         self.labels = {find(n, names, "state"): str(v) for n, v in (labels or {}).items()}
         shades = list(PALETTE.values())

@@ -72,6 +72,12 @@ def test_states_with_subscripts():
     assert steps.equations == Map({"x_1": "a*x_2", "x_2": "x_1^2"}).equations
 
 
+def test_statements_side_by_side():
+    model = Model.read(r"\dot x &= a y & \dot y &= -b x \\ 0 < a &< 1 \quad b \le 2 & a &\ne b")
+    assert model.equations == Model({"x": "a y", "y": "-b x"}).equations
+    assert model.given == tuple(map(model.parse_condition, ["0 < a < 1", "b ≤ 2", "a ≠ b"]))
+
+
 def test_options_and_conditions_add_to_the_block():
     model = Model.read(
         "x' = dx - σ N + e^x\n0 < σ ≤ 1",
@@ -89,6 +95,9 @@ def test_options_and_conditions_add_to_the_block():
         ("x'[t] == E^(-x[t])", "exp(-x)"), ("x' = x exp(2)", "x*exp(2)"), ("x' = x * (2)", "2*x"),
         ("x' = a x (2)", "a*x"), ("x' = a +\n(2)", "a + 2"), ("x' = t - x", "t - x"),
         (r"\dot x = ab - \mathrm{cap}\,x", "a*b - cap*x"), ("x' = a x +\n+ b", "a*x + b"),
+        ("x'(s) = -x(s)", "-x"), (r"\dot x = x^{2}_{1} \qquad t > 0", "x_1^2"),
+        (r"\frac{{dx}}{{dt}} = abx - \frac{{x}}{{K}}", "a*b*x - x/K"),
+        (r"\begin{cases} x' = ax \end{cases}", "a*x"), ("x' = a - b x, where a, b > 0", "a - b*x"),
         ("x' = min(a,\n x)", "min(a, x)"), ("x' = 0,5 x", "x/2"),
     ],
 )  # fmt: skip
@@ -118,6 +127,11 @@ def test_small_blocks(text, meant):
         (Map, "x(k+1) = x(k - d)", "delays"), (Map, "x_{n+1} = r_n x_n", "seasons"),
         (Map, "x_{n+1} = n x_n", "seasons"), (Map, "x_{n+1} = 1; y_{n+1} = x_{n+1}", "next value"),
         (Model, "x' = x" + "\n + x" * 3000, "limit"), (Model, "x' = x\n" + " " * 60_000, "limit"),
+        (Model, "x' = 5% x", "'%' is not"), (Model, "x' = r x (prey)", "remark"),
+        (Model, r"\dot x = r x \quad \text{prey}", "remark"),
+        (Model, "x' = a b\n0 < a, b < 1", "both names"), (Model, "x'(s) = s - x(s)", "seasons"),
+        (Model, r"\dot x = 1 \\ \dot y = \frac{dx}{dt}", "derivative"),
+        (Map, r"u_{n+1} = \mu_n u_n", "seasons"), (Model, "x' = 1;" * 400, "limit"),
         (Model, "x' = __import__('os').getcwd()", "Cannot read"),
     ],
     ids=lambda value: str(value)[:24],

@@ -60,6 +60,13 @@ def test_values_must_meet_the_assumptions(si):
         si.equilibria(VALUES | {"N": 3})
 
 
+def test_a_lower_bound_below_the_default_widens_a_parameter():
+    model = Model({"x": "a + b + c - x"}, given=["0 ≤ a < 1", "-1 < b", "c > 0"])
+    for derived in (model, model.linearize({"x": "a + b + c"})):
+        signs = [(p.is_positive, p.is_nonnegative) for p in derived.parameters]
+        assert signs == [(None, True), (None, None), (True, True)]
+
+
 def test_derived_models_keep_what_still_makes_sense(si):
     stepped = si.euler()
     assert isinstance(stepped, Map) and (stepped.where, stepped.given) == (si.where, si.given)
@@ -94,7 +101,7 @@ def test_conditions_as_text(text, meant):
 @pytest.mark.parametrize(
     "text",
     ["a", "a <", "a < b and", "a, b > 1", "a ≠ b ≠ c", "0<a<1,0<b<1", "a < 1/0", "(a < b) + 1",
-     "not " * 50 + "a < b", "(" * 50 + "a < b" + ")" * 50],
+     "0 < a, b < 1", r"a < 1 \quad b < 1", "not " * 50 + "a < b", "(" * 50 + "a < b" + ")" * 50],
 )  # fmt: skip
 def test_what_is_no_condition_is_refused(text):
     with pytest.raises(ModelError, match="Cannot read"):
