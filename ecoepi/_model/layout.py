@@ -28,14 +28,15 @@ _LAYOUT: list[tuple[str, Replacement]] = [
     (r"\$+|\\[()\]]|\\\[(?![A-Z][a-z]+\])", "\f"),
     (r"\{\{([^{}]*)\}\}", r"{\1}"),
     (r"[⎧⎨⎩⎪]", " "),
-    (r"\\dot *(?:\{ *(\\?\w+) *\}|(\\[A-Za-z]+|\w))", r" \\dot \1\2"),
+    (r"\\dot(?![a-z]) *(?:\{ *(\\?\w+) *\}|(\\[A-Za-z]+|\w))", r" \\dot \1\2"),
 ]
 #: After `clean`: one sign for an equation, and joining words as commas.
 _SIGNS: list[tuple[str, Replacement]] = [
     (r"\^ ?(?:\{ ?\\prime ?\}|\\prime)|[′’]", "'"),
     (r"(?m)^ *\w+ *:=(?=[^=;\n]*=)", ""),  # Maple's eq1 := ...
     (rf"==|:=|<-(?= )|≔|≡|↦|\\(?:coloneqq|equiv|mapsto){END}", "="),
-    (r"(?<![\w\\])(?:[Ww]here|[Ww]ith|and)(?!\w):?", ","),
+    (r"(?<![\w\\])(?:[Ww]here|[Ww]ith)(?!\w):?", ","),
+    (r"[^\n\f]+", lambda m: m[0] if re.search(r"\bor\b", m[0]) else re.sub(r"\band\b", ",", m[0])),
     (r"\bd *(\w+(?:\(t\))?)\s+dt(?=\s*=)", r"d\1/dt"),  # a fraction copied from a PDF
     (r"(?<!\w)[a-z] *= *[01] *, *[12] *,[\d, ]*(?:\.\.\.|\\[lc]?dots)", ""),  # n = 0, 1, ...
     (r"(?s)\A\s*\{(?=[^{}]*=)(.*)\}[\s;]*\Z", r"\1"),  # a list of equations

@@ -9,7 +9,7 @@ from .names import GREEK, is_name, key, spell
 from .notation import NAME, inside, is_symbol, tokens
 from .parsing import CHOICES, FUNCTIONS
 
-_WORDS = {*FUNCTIONS, *CHOICES, *GREEK.values(), "or", "not"}
+_WORDS = {*FUNCTIONS, *CHOICES, *GREEK.values(), "and", "or", "not"}
 
 
 def _spellings(name: str) -> str:

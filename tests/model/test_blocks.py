@@ -78,6 +78,12 @@ def test_statements_side_by_side():
     assert model.given == tuple(map(model.parse_condition, ["0 < a < 1", "b ≤ 2", "a ≠ b"]))
 
 
+def test_and_binds_before_or_in_a_block():
+    condition = "a < 1 and b < 1 or a > 2"
+    model = Map.read(rf"x_{{n+1}} = a b, \quad n = 0, 1, \dots \\ {condition}")
+    assert model.given == (model.parse_condition(condition),)
+
+
 def test_options_and_conditions_add_to_the_block():
     model = Model.read(
         "x' = dx - σ N + e^x\n0 < σ ≤ 1",

@@ -5,6 +5,7 @@ import pytest
 import sympy as sp
 
 from ecoepi import Map, Model, ModelError
+from ecoepi._model.definitions import hint
 from ecoepi._model.system import require_given
 
 VALUES = {"A": 1, "beta": 2, "mu": 0.5, "sigma": 0.5}
@@ -65,6 +66,15 @@ def test_a_lower_bound_below_the_default_widens_a_parameter():
     for derived in (model, model.linearize({"x": "a + b + c"})):
         signs = [(p.is_positive, p.is_nonnegative) for p in derived.parameters]
         assert signs == [(None, True), (None, None), (True, True)]
+
+
+def test_an_equation_that_looks_like_a_definition_gets_a_hint():
+    def advice(equations):
+        model = Model(equations)
+        return hint(dict(zip(model.states, model.equations.values(), strict=True)))
+
+    assert 'where={"N": "I + S"}' in advice({"S": "1 - S I/N", "I": "S I/N - I", "N": "S + I"})
+    assert advice({"S": "1 - S I", "I": "S I - I", "R": "I"}) == ""
 
 
 def test_derived_models_keep_what_still_makes_sense(si):

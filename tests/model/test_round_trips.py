@@ -3,6 +3,7 @@
 import contextlib
 import math
 import random
+import re
 
 import pytest
 
@@ -95,7 +96,7 @@ BLOCKS = {
 
 
 def round_trip(style, seed):
-    """Whether the draw could be tried. A refusal counts only if it asks about a bracket."""
+    """Whether the draw could be tried. A refusal counts only if it asks about two readings."""
     dice = random.Random(seed)
     trees, at = [draw(dice, 4), draw(dice, 2)], {name: dice.uniform(0.3, 2) for name in NAMES}
     try:
@@ -107,7 +108,7 @@ def round_trip(style, seed):
     try:
         model = kind.read(text)
     except ModelError as error:
-        assert "For a product write" in str(error), text
+        assert re.search("For a product write|above or below the /", str(error)), text
         return False
     for formula, right in zip(model.equations.values(), expected, strict=True):
         found = formula.xreplace({s: at[s.name] for s in formula.free_symbols})
