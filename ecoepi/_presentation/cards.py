@@ -92,10 +92,10 @@ def _badges(words: Sequence[str], caveats: Sequence[str], view: View) -> str:
 
 def check_card(check: Check) -> str:
     printed, correct = check._marked or (check.printed, check.correct)
-    caveats = _caveats(getattr(check, "basis", "computed"))
+    caveats = _caveats(check.basis)
     texts = {
         "Statement": printed,
-        "Checked": getattr(check, "checked", None),
+        "Checked": check.checked,
         "Correct": correct,
         "Evidence": check.evidence,
     }
