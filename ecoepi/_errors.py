@@ -3,7 +3,7 @@
 import ctypes
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 
@@ -19,20 +19,29 @@ class _OutOfTime(BaseException):
     """Not an Exception, so that SymPy's broad ``except`` clauses let it through."""
 
 
+def _own_clock() -> Callable[[], float]:
+    """The processor time of the calling thread, as a clock that another thread can read."""
+    if not hasattr(time, "pthread_getcpuclockid"):  # Windows and macOS
+        return time.process_time
+    clock = time.pthread_getcpuclockid(threading.get_ident())
+    return lambda: time.clock_gettime(clock)
+
+
 @contextmanager
 def time_limit(seconds: float, message: str) -> Iterator[None]:
     """Raise SolverError(message) if the block computes for longer than `seconds`.
 
-    The clock is processor time, so a busy machine gives the same answers as an idle one.
+    The clock is this thread's processor time, so other work does not change the answer.
     Signals would do this only on Unix and only in the main thread.
     """
     thread = ctypes.c_ulong(threading.get_ident())
     interrupt = ctypes.pythonapi.PyThreadState_SetAsyncExc
-    deadline, done = time.process_time() + seconds, threading.Event()
+    now = _own_clock()
+    deadline, done = now() + seconds, threading.Event()
 
     def watch() -> None:
-        while not done.wait(max(deadline - time.process_time(), 0.01)):
-            if time.process_time() >= deadline:
+        while not done.wait(max(deadline - now(), 0.01)):
+            if now() >= deadline:
                 interrupt(thread, ctypes.py_object(_OutOfTime))
                 return
 

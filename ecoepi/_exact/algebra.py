@@ -1,27 +1,32 @@
 """Exact polynomial arithmetic on FLINT: factors, zero tests and signs."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 from typing import Any
 
 import flint
 import sympy as sp
 
+from .intervals import side
+
 Poly = Any  # flint.fmpq_mpoly
 
 #: FLINT cannot be interrupted, so work is bounded by the number of terms instead of by time.
 MAX_TERMS = 20_000
+#: Nobody reads a longer formula term by term, so it is left as it was written.
+READABLE_TERMS = 150
 
 
 class TooLarge(Exception):
     """Multiplying out would give too many terms."""
 
 
-def _leaves(expr: sp.Expr) -> set[sp.Expr]:
+def leaves(expr: sp.Expr) -> set[sp.Expr]:
+    """The symbols, roots and functions of which `expr` is a rational function."""
     if expr.is_Add or expr.is_Mul:
-        return set().union(*map(_leaves, expr.args))
+        return set().union(*map(leaves, expr.args))
     if expr.is_Pow and expr.exp.is_Integer:
-        return _leaves(expr.base)
+        return leaves(expr.base)
     return set() if expr.is_Rational else {expr}
 
 
@@ -30,7 +35,7 @@ class Ring:
 
     def __init__(self, exprs: Iterable[sp.Expr], most: int = MAX_TERMS) -> None:
         self.most = most
-        self.gens = list(sp.ordered(set().union(*map(_leaves, exprs))))
+        self.gens = list(sp.ordered(set().union(*map(leaves, exprs))))
         self.context = flint.fmpq_mpoly_ctx.get(("v", max(len(self.gens), 1)), "lex")
         one = self.context.constant(1)
         self._seen = {g: (v, one) for g, v in zip(self.gens, self.context.gens(), strict=False)}
@@ -67,14 +72,29 @@ class Ring:
         return self._seen[expr]
 
     def expr(self, poly: Poly) -> sp.Expr:
-        return sp.Add(
-            *(
-                sp.Mul(
-                    _rational(c), *(g ** int(n) for g, n in zip(self.gens, ns, strict=False) if n)
-                )
-                for ns, c in poly.terms()
-            )
-        )
+        """`poly` multiplied out."""
+        terms = []
+        for exponents, coefficient in poly.terms():
+            powers = (g ** int(n) for g, n in zip(self.gens, exponents, strict=False) if n)
+            terms.append(sp.Mul(as_rational(coefficient), *powers))
+        return sp.Add(*terms)
+
+
+def summands(expr: sp.Expr, opens: Callable[[sp.Expr], bool]) -> list[sp.Expr]:
+    """The terms of `expr`, after multiplying out just those brackets that `opens` accepts."""
+    if expr.is_Add:
+        return [part for term in expr.args for part in summands(term, opens)]
+    parts = sp.Mul.make_args(expr)
+    for i, bracket in enumerate(parts):
+        if bracket.is_Add and opens(bracket):
+            products = (sp.Mul(*parts[:i], term, *parts[i + 1 :]) for term in bracket.args)
+            return [part for product in products for part in summands(product, opens)]
+    return [expr]
+
+
+def undefined(expr: sp.Basic) -> bool:
+    """Whether a substitution has left a division by zero, or the like, in `expr`."""
+    return bool(expr.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.AccumBounds))
 
 
 def denominators(expr: sp.Basic) -> list[sp.Expr]:
@@ -94,7 +114,7 @@ def determinant(matrix: sp.Matrix) -> sp.Expr:
     return shape.det(method="laplace").xreplace({d: e for e, d in names.items()})
 
 
-def _rational(c: Any) -> sp.Rational:
+def as_rational(c: flint.fmpq) -> sp.Rational:
     return sp.Rational(int(c.p), int(c.q))
 
 
@@ -108,14 +128,14 @@ def factors(expr: sp.Expr, limit: int = MAX_TERMS) -> tuple[sp.Expr, list[tuple[
     if sum(len(f) for f, _ in above + below) > limit:
         raise TooLarge
     found = [(ring.expr(f), int(n)) for f, n in above] + [(ring.expr(f), -int(n)) for f, n in below]
-    return _rational(a / b), found
+    return as_rational(a / b), found
 
 
 @lru_cache(maxsize=1024)
 def _readable_factors(expr: sp.Expr) -> tuple[sp.Expr, tuple[tuple[sp.Expr, int], ...]] | None:
     """None if they are too long to read. Finding that out is the slow case, so it is remembered."""
     try:
-        constant, found = factors(expr, limit=150)
+        constant, found = factors(expr, limit=READABLE_TERMS)
     except TooLarge:
         return None
     return constant, tuple(found)
@@ -159,13 +179,41 @@ def sign(poly: sp.Expr) -> sp.Integer | None:
     return None
 
 
+def _same_sign(factor: sp.Expr) -> sp.Expr:
+    """Something of the same sign, without the logarithm or exponential if that is simple."""
+    if isinstance(factor, sp.log) and factor.args[0].is_positive:
+        return factor.args[0] - 1
+    if factor.is_Add and len(factor.args) == 2:
+        one, other = factor.as_coeff_Add()
+        base, exponent = (-one * other).as_base_exp()
+        if abs(one) == 1 and base.is_positive and exponent.is_real and not exponent.is_number:
+            return -one * exponent * (1 if base is sp.E else base - 1)  # as b^u - 1 is to u(b - 1)
+    return factor
+
+
 def positive(expr: sp.Expr) -> sp.Basic:
     """The condition ``expr > 0`` without its factors of known sign, as ``gains > losses``."""
-    if (readable := _readable_factors(expr)) is None:
+    if expr.is_number and (certain := side(expr, {})):
+        return sp.true if certain > 0 else sp.false
+    if readable := _readable_factors(expr):
+        constant, found = readable
+        if any(_same_sign(f) != f for f, _ in found):
+            return positive(sp.Mul(constant, *(_same_sign(f) ** n for f, n in found)))
+        rest = sp.Mul(sp.sign(constant), *((sign(f) or f) ** n for f, n in found))
+    elif expr.is_Mul:
+        rest = sp.Mul(*(f for f in expr.args if not plainly_positive(f)))
+    else:
         return sp.Gt(expr, 0, evaluate=False)
-    constant, found = readable
-    rest = sp.Mul(sp.sign(constant), *((sign(f) or f) ** n for f, n in found))
     if rest.is_Add:
         losses = sp.Add(*(t for t in rest.args if t.could_extract_minus_sign()))
         return sp.Gt(rest - losses, -losses, evaluate=False)
     return sp.Gt(rest, 0, evaluate=bool(rest.is_number))
+
+
+def plainly_positive(expr: sp.Expr) -> bool:
+    """Whether it is made of positive parts alone. SymPy's own test is slow on long formulas."""
+    if expr.is_Add or expr.is_Mul:
+        return all(map(plainly_positive, expr.args))
+    if expr.is_Pow:
+        return bool(expr.exp.is_Rational and plainly_positive(expr.base))
+    return bool(expr.is_Atom and expr.is_positive)

@@ -1,67 +1,39 @@
-"""Equilibria as formulas, found face by face: one choice of vanishing populations at a time."""
+"""Equilibria as formulas, and the lists of them that a model returns."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import combinations
-from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 import sympy as sp
 
 from .. import _markup
-from .._errors import ModelError, time_limit
-from .._model.names import ByName, find
-from .._model.system import Exact, System, Values, listed, per_capita, read_values
-from . import stability
-from .algebra import TooLarge, denominators, positive, radicands, tidy, vanishes
-from .elimination import Branch, eliminate
-
-if TYPE_CHECKING:
-    from .roots import NumericEquilibrium
+from .._errors import ModelError, SolverError, time_limit
+from .._model.names import ByName
+from .._model.system import Exact, System, Values, read_values
+from . import conservation, inversion, roots, stability
+from .algebra import TooLarge, positive, radicands, tidy, undefined, vanishes
+from .elimination import Branch
+from .faces import Face as Face
+from .faces import faces as faces
+from .faces import survey
+from .intervals import FLOAT_BLUR, balls, enclose, middle, side
+from .kinks import Bound
+from .listing import Equilibria as Equilibria
+from .logic import example
+from .roots import NO_JACOBIAN, NumericEquilibrium
+from .solver import GaveUp
 
 SECONDS = 20
+#: How many sets of parameter values are drawn to find one at which a formula can be tested.
+TRIALS = 20
+
 _SLOW = (
     "The symbolic computation was stopped after {} s. "
     "Give numbers instead, with model.equilibria(values)."
 )
-
-
-@dataclass(frozen=True)
-class Face:
-    """The equations left when the populations in `zeros` vanish and the `unknowns` do not."""
-
-    zeros: Exact
-    unknowns: list[sp.Symbol]
-    equations: list[sp.Expr]
-    nonzero: list[sp.Expr]
-
-
-def faces(system: System, values: Exact) -> Iterator[Face]:
-    """Each face on which the model is defined and might be at rest, smallest first."""
-    populations = [x for x in system.states if x.is_nonnegative]
-    if len(populations) > 14:
-        raise ModelError("Equilibria are found for up to 14 non-negative states.")
-    divisors = [d.xreplace(values) for f in system._drift for d in denominators(f)]
-    if any(d == 0 for d in divisors):
-        term = [d for f in system._drift for d in denominators(f)][divisors.index(0)]
-        raise ModelError(f"The model divides by {term}, which is 0 at these values.")
-    drift = [f.xreplace(values) for f in system._drift]
-    reduced = [per_capita(f, x) for f, x in zip(drift, system.states, strict=True)]
-    for size in range(len(populations) + 1):
-        for present in combinations(populations, size):
-            zeros = {x: sp.S.Zero for x in populations if x not in present}
-            equations = [
-                (g if x in present and g is not None else f).xreplace(zeros)
-                for x, f, g in zip(system.states, drift, reduced, strict=True)
-            ]
-            nonzero = [d.xreplace(zeros) for d in divisors]
-            if 0 not in nonzero and not any(
-                e.has(sp.nan, sp.zoo) or (e.is_number and e != 0) for e in equations
-            ):
-                unknowns = [x for x in system.states if x not in zeros]
-                yield Face(zeros, unknowns, [e for e in equations if e != 0], nonzero)
+_IMPLICIT = "Where no closed form was found, model.equilibria(values) gives numbers."
 
 
 @dataclass(frozen=True, repr=False)
@@ -77,6 +49,9 @@ class Equilibrium:
         each constraint equals zero. More free states than constraints make a line or surface.
     name
         Its LaTeX name in statements, such as ``E_3``.
+    bounds
+        The part of `exists_if` that keeps it in its own piece of a model with abs, min or max,
+        and its roots positive.
     """
 
     model: System
@@ -84,6 +59,7 @@ class Equilibrium:
     free: tuple[str, ...] = ()
     constraints: tuple[sp.Expr, ...] = ()
     name: str = "E"
+    bounds: tuple[Bound, ...] = ()
 
     @cached_property
     def exists_if(self) -> sp.Basic:
@@ -98,16 +74,27 @@ class Equilibrium:
                 if not radicand.is_nonnegative
             ),
             *(sp.Eq(c, 0, evaluate=False) for c in self.constraints),
+            *(bound.condition() for bound in self.bounds),
+        )
+
+    @property
+    def _by_symbol(self) -> Exact:
+        return dict(zip(self.model.states, self.point.values(), strict=True))
+
+    def _no_jacobian(self) -> ModelError:
+        return ModelError(
+            f"The model has no derivative at {tuple(self.point.values())}: the point is on a kink "
+            "or a jump, or a term is 0/0 or the root of zero there. Eigenvalues cannot decide its "
+            "stability; simulate from nearby."
         )
 
     @cached_property
     def jacobian(self) -> sp.ImmutableMatrix:
-        """The model's Jacobian at this point."""
-        at = dict(zip(self.model.states, self.point.values(), strict=True))
-        matrix = self.model.jacobian.xreplace(at)
-        if matrix.has(sp.nan, sp.zoo):
-            raise ModelError(f"The model has no derivative at {tuple(at.values())}.")
-        return matrix.applyfunc(lambda e: min(tidy(e), e, key=sp.count_ops))
+        """The model's Jacobian at this point. Raises `ModelError` if there is none."""
+        matrix = roots.slopes(self.model).at(self._by_symbol, self.exists_if)
+        if matrix is None:
+            raise self._no_jacobian()
+        return _shortened(matrix)
 
     @cached_property
     def stable_if(self) -> sp.Basic:
@@ -115,23 +102,52 @@ class Equilibrium:
         return self.kind_if("stable")
 
     def kind_if(self, kind: str) -> sp.Basic:
-        """The condition for "sink", "source", "saddle", "non-hyperbolic" or "unstable"."""
+        """The condition for "sink", "source", "saddle", "non-hyperbolic" or "unstable".
+
+        Parameter values that put the point on a kink are of no kind.
+        """
+        model = self.model
         with time_limit(SECONDS, _SLOW.format(SECONDS)):
-            return stability.condition(self.jacobian, kind, self.model.discrete)
+            if kind in ("stable", "sink") and (advice := conservation.advice(model, {})):
+                raise ModelError(advice)
+            slopes = roots.slopes(model)
+            if not slopes.switches:
+                return stability.condition(self.jacobian, kind, model.discrete)
+            if not (cases := slopes.cases(self._by_symbol, self.exists_if)):
+                raise self._no_jacobian()
+            return sp.Or(
+                *(
+                    within & stability.condition(_shortened(matrix), kind, model.discrete)
+                    for within, matrix in cases
+                )
+            )
 
-    def at(self, values: Values) -> "NumericEquilibrium":
+    def at(self, values: Values) -> NumericEquilibrium:
         """This equilibrium at given values, under the same name. Raises if it does not exist."""
-        from .roots import numeric_equilibria  # which builds on this module
-
         exact = read_values(self.model, values)
-        found = numeric_equilibria(self.model, exact)
-        if self.free:
-            return found.pick(*(x for x, v in self.point.items() if v != 0), name=self.name)
-        point = [complex(v.xreplace(exact)) for v in self.point.values()]
-        for equilibrium in found:
-            if np.allclose([*equilibrium.point.values()], point, 1e-9, 0):
-                return replace(equilibrium, name=self.name)
-        raise ModelError(f"{self.name} does not exist here: it is ({_markup.numbers(point)}).")
+        found = [e for e in numeric_equilibria(self.model, exact) if self._includes(e, exact)]
+        if len(found) == 1 or (found and not self.free):
+            return replace(found[0], name=self.name)
+        if found:
+            raise ModelError(
+                f"{self.name} stands for {len(found)} equilibria here. Choose one with "
+                "model.equilibria(values).pick(..., index=):\n  " + "\n  ".join(map(repr, found))
+            )
+        place = sp.Tuple(*self.point.values()).xreplace(exact)
+        if self.free or undefined(place):
+            raise ModelError(f"{self.name} does not exist here.")
+        shown = _markup.numbers(map(complex, place))
+        raise ModelError(f"{self.name} does not exist here: its formulas give ({shown}).")
+
+    def _includes(self, numeric: NumericEquilibrium, values: Exact) -> bool:
+        """Whether these formulas describe a numeric equilibrium."""
+        point = {x: sp.Rational(numeric.point[x.name]) for x in self.model.states}
+        if any(point[x] == 0 and x.is_nonnegative for x in point if x.name in self.free):
+            return False
+        at = {**balls(values, 0), **balls(point, FLOAT_BLUR)}
+        zero = [*(v - x for x, v in self._by_symbol.items()), *self.constraints]
+        inside = all(side(bound.gap, at) in (0, 1) for bound in self.bounds)
+        return inside and all(side(e, at) == 0 for e in zero)
 
     @property
     def _dimension(self) -> int:
@@ -139,13 +155,19 @@ class Equilibrium:
 
     def _within(self, others: Sequence["Equilibrium"]) -> bool:
         """Whether it lies on a line or surface of equilibria, which then lists it already."""
-        at = dict(zip(self.model.states, self.point.values(), strict=True))
+        at = self._by_symbol
         return any(
             all(vanishes(other.point[x].xreplace(at) - at[x]) for x in at)
             and all(vanishes(c.xreplace(at)) for c in other.constraints)
+            and all(b.xreplace(at).condition() == sp.true for b in other.bounds)
             for other in others
             if other._dimension > self._dimension
         )
+
+    def _extent(self) -> str:
+        conditions = [f"{c} = 0" for c in self.constraints]
+        conditions += [str(c) for b in self.bounds if (c := b.condition()) != sp.true]
+        return self._remark() + "".join(f", where {c}" for c in conditions)
 
     def _remark(self) -> str:
         if n := self._dimension:
@@ -171,109 +193,96 @@ class Equilibrium:
         return rf"$\displaystyle {self.name} = {sp.latex(tuple(self.point.values()))}$"
 
 
-E = TypeVar("E", bound=Any)
+def _shortened(matrix: sp.Matrix) -> sp.ImmutableMatrix:
+    return matrix.applyfunc(lambda e: min(tidy(e), e, key=sp.count_ops))
 
 
-@dataclass(repr=False, eq=False)
-class Equilibria(list[E]):
-    """A list of equilibria.
-
-    Attributes
-    ----------
-    complete
-        True if it is proved that there are no others (for formulas: at all but special values of
-        the parameters).
-    note
-        What limits the list, if anything does.
-    """
-
-    _head: Sequence[str] = field(default=())
-    complete: bool = True
-    note: str = ""
-
-    def pick(self, *present: Any, name: str = "E") -> E:
-        """The one equilibrium at which just the `present` states are non-zero, under `name`."""
-        wanted = {find(x, self[0].point, "state") for x in present} if self else set()
-        found = [e for e in self if {x for x, v in e.point.items() if v != 0} == wanted]
-        if len(found) != 1:
-            names = ", ".join(map(str, present)) or "no population"
-            raise ModelError(f"There are {len(found)} equilibria with just {names}, not one.")
-        return replace(found[0], name=name)
-
-    def named(self, names: Mapping[str, str]) -> "Equilibria[E]":
-        """The same list with names in its table, by the states present: ``{"S I": "E_2"}``."""
-        known = list(self[0].point) if self else []
-        wanted = {
-            frozenset(find(x, known, "state") for x in listed(present)): name
-            for present, name in names.items()
-        }
-        result = replace(self)
-        for e in self:
-            present = frozenset(x for x, v in e.point.items() if v != 0)
-            result.append(replace(e, name=wanted.get(present, e.name)))
-        return result
-
-    def __repr__(self) -> str:
-        return "\n".join(filter(None, [*map(repr, self), self.note])) or "No equilibria."
-
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
-        printer.text(repr(self))
-
-    def _repr_html_(self) -> str:
-        note = self.note or ("" if self else "No equilibria.")
-        if all(e.name == "E" for e in self):
-            return _markup.html_table(self._head, [e._row() for e in self], note)
-        rows = [["" if e.name == "E" else f"${e.name}$", *e._row()] for e in self]
-        return _markup.html_table(["", *self._head], rows, note)
+def _from_branch(system: System, branch: Branch) -> Equilibrium:
+    """The equilibrium of a branch. The states that it does not mention are zero."""
+    point = ByName((x.name, branch.point.get(x, sp.S.Zero)) for x in system.states)
+    bounds = tuple(b for b in branch.bounds if not b.gap.is_positive)
+    return Equilibrium(system, point, (*map(str, branch.free),), branch.constraints, bounds=bounds)
 
 
-def from_branch(system: System, face: Face, branch: Branch) -> Equilibrium:
-    point = ByName((x.name, (branch.point | face.zeros)[x]) for x in system.states)
-    return Equilibrium(system, point, tuple(map(str, branch.free)), branch.constraints)
+def _trial_points(equilibrium: Equilibrium) -> Iterator[tuple[Exact, Exact]]:
+    """Seeded values of the parameters at which a closed form exists, each with its point."""
+    model, random = equilibrium.model, np.random.default_rng(0)
+    symbols = [*model.parameters, *model.symbols(equilibrium.free)]
+    for _ in range(TRIALS):
+        sizes = np.exp(random.uniform(-2, 2, len(symbols)))
+        drawn = {s: sp.Rational(v) for s, v in zip(symbols, sizes.tolist(), strict=True)}
+        at = balls(drawn, 0)
+        point = {x: enclose(v, at) for x, v in equilibrium._by_symbol.items()}
+        real = all(v.is_finite() and not (x.is_nonnegative and v < 0) for x, v in point.items())
+        if real and all(bound.holds(at) for bound in equilibrium.bounds):
+            yield {p: drawn[p] for p in model.parameters}, {x: middle(v) for x, v in point.items()}
 
 
-def _closed_roots(equation: sp.Expr, x: sp.Symbol) -> list[sp.Expr] | None:
-    """All real roots that may be populations, or None if they have no short formula."""
-    if len(sp.Add.make_args(equation)) > 40:
-        return None
-    if not equation.is_polynomial(x):
-        u = sp.Dummy(real=True)
-        roots = sp.solveset(equation.xreplace({x: u}), u, sp.S.Reals)
-        return [z for z in roots if z != 0 or not x.is_nonnegative] if roots.is_FiniteSet else None
-    c = sp.Poly(equation, x).all_coeffs()
-    if len(c) != 3:
-        return [-c[1] / c[0]] if len(c) == 2 else None
-    a, b, c = [-k for k in c] if c[0].could_extract_minus_sign() else c
-    sides = [1] if x.is_nonnegative and a.is_positive and c.is_negative else [1, -1]
-    return [(-b + side * sp.sqrt(b**2 - 4 * a * c)) / (2 * a) for side in sides]
+def _confirm(equilibrium: Equilibrium) -> None:
+    """Put a closed form back into the model, at arbitrary values where it exists."""
+    if equilibrium.constraints or not (trial := next(_trial_points(equilibrium), None)):
+        return
+    values, point = trial
+    if any(roots.residual_sides(equilibrium.model, {}, balls(values | point))):
+        raise SolverError(f"{equilibrium} was computed as an equilibrium, but is none.")
 
 
-def _solve_face(face: Face) -> Iterator[Branch]:
-    branches = [Branch({x: x for x in face.unknowns}, (*face.unknowns,), (*face.equations,), ())]
-    if all(e.is_rational_function(*face.unknowns) for e in face.equations if face.unknowns):
-        with suppress(TooLarge):
-            nonzero = [d for d in face.nonzero if d.is_rational_function(*face.unknowns)]
-            branches = list(eliminate(face.equations, face.unknowns, nonzero))
-    for b in branches:
-        single = len(b.free) == len(b.constraints) == 1
-        roots = _closed_roots(b.constraints[0], b.free[0]) if single else None
-        if roots is None:
-            yield b
-        for root in roots or []:
-            yield Branch({x: v.xreplace({b.free[0]: root}) for x, v in b.point.items()}, (), (), ())
+def _can_exist(equilibrium: Equilibrium) -> bool:
+    """False if it is shown not to exist, under the model's standing assumptions."""
+    if equilibrium.exists_if == sp.false:
+        return False
+    if equilibrium.model.given and not equilibrium.constraints:
+        with suppress(GaveUp):
+            return example(*equilibrium.model.given, equilibrium.exists_if) is not None
+    return True
 
 
 def symbolic_equilibria(system: System, seconds: float = SECONDS) -> Equilibria[Equilibrium]:
     found: list[Equilibrium] = []
     with time_limit(seconds, _SLOW.format(f"{seconds:g}")):
-        for face in faces(system, {}):
-            for b in _solve_face(face):
-                new = from_branch(system, face, b)
-                real = not any(v.has(sp.I) for v in new.point.values())
-                if real and new.exists_if != sp.false and new not in found:
+        all_faces, doubts = survey(system, {})
+        solved = True
+        for face in all_faces:
+            try:
+                branches = inversion.solve(face, quadratics=True)
+            except (GaveUp, TooLarge):
+                branches, solved = [roots.unsolved(face)], False
+            if not all(set(b.free) <= set(face.unknowns) for b in branches):
+                branches = [roots.unsolved(face)]
+            for branch in branches:
+                new = _from_branch(system, branch)
+                if new not in found and _can_exist(new):
+                    _confirm(new)
                     found.append(new)
-        result: Equilibria[Equilibrium] = Equilibria(["equilibrium", "exists if"])
-        result += [e for e in found if not e._within(found)]
-    if any(e.constraints for e in result):
-        result.note = "Where no closed form was found, model.equilibria(values) gives numbers."
+        found = [e for e in found if not e._within(found)]
+        advice = conservation.advice(system, {}) if any(e.free for e in found) else ""
+    notes = [*doubts, _IMPLICIT if any(e.constraints for e in found) else "", advice]
+    result: Equilibria[Equilibrium] = Equilibria(
+        ["equilibrium", "exists if"], solved and not doubts, " ".join(filter(None, notes))
+    )
+    result += found
+    return result
+
+
+def numeric_equilibria(system: System, values: Exact) -> Equilibria[NumericEquilibrium]:
+    found, doubts = roots.locate(system, values)
+    formulas = [_from_branch(system, family or Branch(point)) for point, family in found]
+    advice = conservation.advice(system, values) if doubts or any(f.free for f in formulas) else ""
+    head = [*map(_markup.tex, system.states), "eigenvalues", "type"]
+    result: Equilibria[NumericEquilibrium] = Equilibria(
+        head, not doubts, " ".join([*doubts, advice]).strip()
+    )
+    for (point, family), formula in zip(found, formulas, strict=True):
+        if formula._within(formulas):
+            continue
+        eigenvalues, sides = roots.describe(system, values, point)
+        result.append(
+            NumericEquilibrium(
+                ByName((x.name, float(v)) for x, v in point.items()),
+                eigenvalues,
+                NO_JACOBIAN if np.isnan(eigenvalues).any() else stability.classify(sides),
+                formula if family else None,
+                unstable=max(sides) > 0,
+            )
+        )
     return result

@@ -4,9 +4,10 @@ from collections.abc import Iterable
 from typing import Any, overload
 
 from .._model.system import System, Values, read_values
-from . import reproduction
-from .equilibria import SECONDS, Equilibria, Equilibrium, symbolic_equilibria
-from .roots import NumericEquilibrium, numeric_equilibria
+from .equilibria import SECONDS, Equilibria, Equilibrium, numeric_equilibria, symbolic_equilibria
+from .reproduction import NextGeneration, next_generation
+from .roots import NumericEquilibrium
+from .sensitivity import Sensitivity, sensitivity
 
 
 class ExactMethods(System):
@@ -21,7 +22,7 @@ class ExactMethods(System):
         ----------
         values
             A number for each parameter. Without it the equilibria come as formulas. With it they
-            are found exactly if the model is rational, and by a numeric search if it is not.
+            are found exactly where the terms allow it, and otherwise by a numeric search.
         seconds
             The search for formulas raises `SolverError` after this much processor time.
         """
@@ -39,6 +40,24 @@ class ExactMethods(System):
     ) -> Any:
         """The basic reproduction number: the spectral radius of the next-generation matrix.
 
+        It takes the arguments of `next_generation`, which shows the matrices behind it. The
+        result is a formula, or with `values` a float.
+        """
+        return next_generation(self, infected, at, new_infections, values).r0
+
+    def next_generation(
+        self,
+        infected: Iterable[Any],
+        at: Any,
+        *,
+        new_infections: Values | None = None,
+        values: Values | None = None,
+    ) -> NextGeneration:
+        """The matrices F and V of van den Driessche and Watmough, and the R0 that they give.
+
+        Raises `ModelError` if `at` is no equilibrium, or if F and V cannot meet the hypotheses of
+        their theorem.
+
         Parameters
         ----------
         infected
@@ -47,9 +66,21 @@ class ExactMethods(System):
             The disease-free equilibrium, or a dict with a formula for each state.
         new_infections
             For each infected state, the terms that create infections. By default these are the
-            terms written with a plus sign, other than transfers between infected states. Another
+            gains, other than transfers between infected states and, in a map, survival. Another
             split gives another formula with the same threshold, R0 = 1.
         values
-            A number for each parameter, to get a float instead of a formula.
+            A number for each parameter, to get numbers instead of formulas.
         """
-        return reproduction.r0(self, infected, at, new_infections, values)
+        return next_generation(self, infected, at, new_infections, values)
+
+    def sensitivity(self, R0: Any, values: Values | None = None) -> Sensitivity:
+        """The sensitivity index (p/R0) ∂R0/∂p for each parameter p that R0 depends on.
+
+        Parameters
+        ----------
+        R0
+            Any formula in the parameters, as text or SymPy.
+        values
+            A number for each parameter, to get floats instead of formulas.
+        """
+        return sensitivity(self, R0, values)

@@ -1,46 +1,126 @@
-"""The basic reproduction number, by the next-generation matrix."""
+"""The basic reproduction number, by the next-generation matrix.
 
-import warnings
-from collections.abc import Iterable, Sequence
+The theorem is van den Driessche and Watmough's (2002), and for maps Allen and van den Driessche's
+(2008). If the infected states grow like F - V, where F ≥ 0 and V is a non-singular M-matrix, then
+they die out where the spectral radius of F V⁻¹ is below 1, and grow where it is above.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
-from .._errors import ModelError
-from .._model.names import find
-from .._model.system import System, Values, listed, read_point, read_values
-from .algebra import determinant, tidy, vanishes
-from .stability import characteristic_factors
+from .. import _markup
+from .._errors import ModelError, SolverError
+from .._model.names import ByName, find
+from .._model.system import Exact, System, Values, listed, read_point, read_values
+from . import infections
+from .algebra import determinant, positive, tidy, undefined, vanishes
+from .equilibria import Equilibrium
+from .intervals import balls, enclose, middle
+from .kinks import Slopes
+from .logic import example
+from .roots import residual_sides
+from .solver import GaveUp
+from .stability import characteristic_factors, spectrum
+
+#: A point typed in decimals counts as an equilibrium if one lies within this share of it.
+TYPED = 1e-9
+#: Closer to 1 than this, rounding may put R0 and the growth rate on different sides.
+AT_THRESHOLD = 1e-9
+
+_OTHER_SPLIT = "Name the terms that create infections with new_infections=."
 
 
-def _pieces(term: sp.Expr, states: Sequence[sp.Symbol]) -> list[sp.Expr]:
-    """Multiply out the sums that hold a state, and leave a factor such as (1 - p) whole."""
-    for factor in sp.Mul.make_args(term):
-        if factor.is_Add and factor.has(*states):
-            return [p for part in factor.args for p in _pieces(term / factor * part, states)]
-    return [term]
+@dataclass(frozen=True, repr=False, eq=False)
+class NextGeneration:
+    """New infections and transitions near a disease-free equilibrium.
+
+    Attributes
+    ----------
+    infected
+        The names of the states, in the order of the rows and columns.
+    F, V
+        SymPy matrices. The infected states' Jacobian is F − V for a flow, and 1 + F − V for a map.
+    valid_if
+        Where F and V meet the theorem's hypotheses, so that R0 = 1 is the threshold. What follows
+        from the model's assumptions and the point's existence is left out.
+    """
+
+    infected: tuple[str, ...]
+    F: sp.ImmutableMatrix
+    V: sp.ImmutableMatrix
+    valid_if: sp.Basic
+    _numeric: bool
+    _trial: Exact | None  # values of the symbols at which the hypotheses hold
+
+    @cached_property
+    def r0(self) -> Any:
+        """The spectral radius of F V⁻¹: a formula, or a float if values were given."""
+        if self._numeric:
+            radius = _numeric_radius(_generations(self.F, self.V))
+        else:
+            factors = characteristic_factors(_generations(self.F, self.V))
+            radius = sp.Max(*({_largest_root(c) for c in factors} - {0} or {0}))
+        if self._trial is not None:
+            self._confirm(float(sp.sympify(radius).xreplace(self._trial)), self._trial)
+        return radius
+
+    def _confirm(self, radius: float, values: Exact) -> None:
+        """R0 - 1 must have the sign of the infected states' growth rate."""
+        growth = max(spectrum((self.F - self.V).xreplace(values), discrete=False)[1])
+        if abs(radius - 1) > AT_THRESHOLD and growth * (radius - 1) < 0:
+            raise SolverError(
+                f"R0 came out as {radius:.6g}, which the eigenvalues of F - V contradict. "
+                + _OTHER_SPLIT
+            )
+
+    def _parts(self) -> Iterator[tuple[str, sp.Basic]]:
+        for name, matrix in (("F", self.F), ("V", self.V)):
+            yield name, matrix.applyfunc(_rounded) if self._numeric else matrix
+        with suppress(ModelError):  # F and V are worth showing without a formula for R0
+            yield "R_0", _rounded(self.r0) if self._numeric else self.r0
+
+    def __repr__(self) -> str:
+        lines = [f"Infected: {', '.join(self.infected)}"]
+        lines += [f"{n} = {v.tolist() if v.is_Matrix else v}" for n, v in self._parts()]
+        return "\n".join(lines if self.valid_if == sp.true else [*lines, f"if {self.valid_if}"])
+
+    def _repr_html_(self) -> str:
+        rows = [["infected", ", ".join(_markup.tex(sp.Symbol(x)) for x in self.infected)]]
+        rows += [[f"${n}$", rf"$\displaystyle {sp.latex(v)}$"] for n, v in self._parts()]
+        if self.valid_if != sp.true:
+            rows.append(["valid if", _markup.tex(self.valid_if)])
+        return _markup.html_table(["", "next generation"], rows)
 
 
-def _guess_new_infections(system: System, infected: Sequence[sp.Symbol]) -> list[sp.Expr]:
-    """Gains are new infections, unless linear in, or taken from, another infected state."""
-    terms = {x: sp.Add.make_args(system.equations[x.name]) for x in infected}
-    pieces = {x: [p for t in terms[x] for p in _pieces(t, system.states)] for x in infected}
+def _rounded(number: Any) -> sp.Expr:
+    return sp.Float(f"{float(number):.6g}", "") if number % 1 else sp.Integer(int(number))
 
-    def is_new(x: sp.Symbol, term: sp.Expr, piece: sp.Expr) -> bool:
-        linear = not any(term.diff(y).has(*system.states) for y in system.states)
-        moved = any(-piece in pieces[y] for y in infected if y != x)
-        birth = piece.has(x) and not system.discrete
-        gain = piece.as_coeff_Mul()[0] > 0 and piece.has(*system.states)
-        return bool(gain and not moved and (birth or not linear))
 
-    return [
-        sp.Add(*(p for t in terms[x] for p in _pieces(t, system.states) if is_new(x, t, p)))
-        for x in infected
-    ]
+def _generations(F: sp.Matrix, V: sp.Matrix) -> sp.Matrix:
+    """F V⁻¹ by Cramer's rule, on just the states that infections enter. The rest add only zeros."""
+    entered = [i for i in range(F.rows) if any(F.row(i))] or [0]
+    whole = determinant(V)
+
+    def entry(i: int, j: int) -> sp.Expr:
+        replaced = V.as_mutable()
+        replaced[j, :] = F.row(i)
+        return tidy(determinant(replaced) / whole)
+
+    return sp.Matrix([[entry(i, j) for j in entered] for i in entered])
+
+
+def _numeric_radius(matrix: sp.Matrix) -> float:
+    return float(np.abs(spectrum(matrix, discrete=False)[0]).max())
 
 
 def _largest_root(coefficients: list[sp.Expr]) -> sp.Expr:
+    """The Perron root of a non-negative matrix, from its characteristic polynomial."""
     c = [tidy(a) for a in coefficients]
     while len(c) > 2 and c[-1] == 0:
         c.pop()
@@ -51,42 +131,167 @@ def _largest_root(coefficients: list[sp.Expr]) -> sp.Expr:
     raise ModelError(f"R0 is a root of a polynomial of degree {len(c) - 1}. Give values= for it.")
 
 
-def r0(
+def _hypotheses(
+    F: sp.Matrix, V: sp.Matrix, names: Sequence[str], discrete: bool
+) -> Iterator[tuple[sp.Basic, str]]:
+    """Each hypothesis of the theorem, with what it means if it fails."""
+    for (i, j), entry in F.todok().items():
+        yield ~positive(-entry), f"F has the negative entry {entry} for {names[j]} → {names[i]}"
+    for (i, j), entry in V.todok().items():
+        if i != j:
+            yield ~positive(entry), f"V has the positive entry {entry} for {names[j]} → {names[i]}"
+        elif discrete:
+            yield ~positive(entry - 1), f"more than all of {names[i]} leaves it in one step"
+    for block in V.strongly_connected_components():
+        for size in range(1, len(block) + 1):
+            part = block[:size]
+            states = ", ".join(names[i] for i in part)
+            why = f"{states} is never left, or grows without new infections: V is no M-matrix"
+            yield positive(determinant(V[part, part])), why
+
+
+class _Setting:
+    """A model at a disease-free point, as formulas or at given values."""
+
+    def __init__(self, system: System, xs: Sequence[sp.Symbol], at: Any, values: Values | None):
+        self.system, self.xs, self.numeric = system, xs, values is not None
+        self.values = {} if values is None else read_values(system, values)
+        ours = isinstance(at, Equilibrium) and at.model is system
+        if ours and at.constraints and values is not None:
+            at, ours = at.at(values), False
+        self.point = {x: v.xreplace(self.values) for x, v in read_point(system, at).items()}
+        if any(self.point[x] != 0 for x in xs):
+            names = ", ".join(x.name for x in xs)
+            raise ModelError(f"R0 is taken where there is no disease: set {names} to 0.")
+        self.assumed: list[sp.Basic] = []
+        if self.numeric:
+            self._require_rest_at_values()
+            return
+        if not ours:
+            at = Equilibrium(system, ByName((x.name, v) for x, v in self.point.items()))
+        self.assumed = [*system.given, at.exists_if]
+        if at.exists_if == sp.false:
+            raise self._negative()
+        if not ours:
+            self._require_rest()
+
+    def _negative(self) -> ModelError:
+        return ModelError(f"The point {self._shown()} has a negative population, or is not real.")
+
+    def _shown(self) -> str:
+        shown = (_rounded(v) if v.is_Rational else v for v in self.point.values())
+        return f"({', '.join(map(str, shown))})"
+
+    def _moving(self, x: sp.Symbol, rate: sp.Expr) -> ModelError:
+        return ModelError(
+            f"The point {self._shown()} given as at= is not an equilibrium: {x} changes by {rate} "
+            "there. Take it from model.equilibria(), and pass values= if it is in numbers."
+        )
+
+    def _require_rest(self) -> None:
+        for x, drift in zip(self.system.states, self.system._drift, strict=True):
+            rate = drift.xreplace(self.point)
+            if undefined(rate):
+                raise ModelError(f"The model has no derivative at {self._shown()}.")
+            if not vanishes(rate) and self.can_hold(sp.Ne(rate, 0, evaluate=False)):
+                raise self._moving(x, tidy(rate))
+
+    def _require_rest_at_values(self) -> None:
+        if free := sp.Tuple(*self.point.values()).free_symbols:
+            names = ", ".join(sorted(map(str, free)))
+            raise ModelError(f"With values=, the point at= needs a number for {names}.")
+        at = balls(self.point, TYPED)
+        if not all(v.is_finite() and not (x.is_nonnegative and v < 0) for x, v in at.items()):
+            raise self._negative()
+        sides = residual_sides(self.system, self.values, at)
+        for x, drift, moves in zip(self.system.states, self.system._drift, sides, strict=True):
+            if moves:
+                raise self._moving(x, _rounded(drift.xreplace(self.values).xreplace(self.point)))
+
+    def can_hold(self, *conditions: sp.Basic) -> bool:
+        """False if it is shown that they never do, under what is assumed."""
+        whole = sp.And(*conditions)
+        if whole == sp.false or (whole == sp.true and not self.assumed):
+            return bool(whole)
+        with suppress(GaveUp):
+            return example(*self.assumed, *conditions) is not None
+        return True
+
+    def derivative(self, formulas: Iterable[sp.Expr]) -> sp.ImmutableMatrix:
+        """The Jacobian of `formulas` at the point, with a column for every state."""
+        slopes = Slopes([f.xreplace(self.values) for f in formulas], self.system.states)
+        matrix = slopes.at(self.point, sp.And(*self.assumed))
+        if matrix is None:
+            raise ModelError(f"The model has no derivative at {self._shown()}, and so no R0.")
+        if self.numeric:
+            return matrix.applyfunc(lambda e: e if e.is_Rational else middle(enclose(e, {})))
+        return matrix.applyfunc(tidy)
+
+    def infected_block(self) -> sp.ImmutableMatrix:
+        """F - V. It must be a block of its own, or its eigenvalues would say nothing."""
+        states = self.system.states
+        rows = self.derivative(self.system._drift[states.index(x)] for x in self.xs)
+        for (i, j), entry in rows.todok().items():
+            if states[j] not in self.xs and not vanishes(entry):
+                raise ModelError(
+                    f"{states[j]} feeds the infected state {self.xs[i]} even where there is no "
+                    f"disease. Name {states[j]} among the infected states."
+                )
+        return self.columns(rows)
+
+    def columns(self, matrix: sp.ImmutableMatrix) -> sp.ImmutableMatrix:
+        return matrix[:, [self.system.states.index(x) for x in self.xs]]
+
+    def split(self, gains: Sequence[sp.Expr]) -> NextGeneration:
+        """F and V for these new infections. Raises if they cannot meet the hypotheses."""
+        names = tuple(x.name for x in self.xs)
+        block, F = self.infected_block(), self.columns(self.derivative(gains))
+        V = (F - block).applyfunc(tidy)
+        needed: list[sp.Basic] = []
+        for condition, why in _hypotheses(F, V, names, self.system.discrete):
+            if condition == sp.true or not self.can_hold(~condition):
+                continue
+            if not self.can_hold(*needed, condition):
+                raise ModelError(
+                    f"R0 is not defined by F = {F.tolist()} and V = {V.tolist()}: {why}. "
+                    + _OTHER_SPLIT
+                )
+            needed.append(condition)
+        return NextGeneration(names, F, V, sp.And(*needed), self.numeric, self._trial(F, V, needed))
+
+    def _trial(self, F: sp.Matrix, V: sp.Matrix, needed: list[sp.Basic]) -> Exact | None:
+        """Values at which the hypotheses hold, if the solver finds some."""
+        with suppress(GaveUp):
+            if (found := example(*self.assumed, *needed)) is not None:
+                others = sorted((F.free_symbols | V.free_symbols) - found.keys(), key=str)
+                trial = {s: sp.Rational(i + 2, i + 3) for i, s in enumerate(others)} | found
+                entries = sp.Tuple(*F, *V).xreplace(trial)
+                return trial if all(e.is_real for e in entries) else None
+        return None
+
+
+def next_generation(
     system: System,
     infected: Iterable[Any],
     at: Any,
     new_infections: Values | None,
     values: Values | None,
-) -> Any:
+) -> NextGeneration:
     names = [find(x, system.equations, "state") for x in listed(infected)]
     if not names or len(set(names)) < len(names):
         raise ModelError("Name each infected state once.")
-    xs, point = system.symbols(names), read_point(system, at)
-    if any(point[x] != 0 for x in xs):
-        raise ModelError(f"R0 is taken where there is no disease: set {', '.join(names)} to 0.")
-    if new_infections is None:
-        gains = _guess_new_infections(system, xs)
-    else:
+    xs = system.symbols(names)
+    setting = _Setting(system, xs, at, values)
+    if new_infections is not None:
         given = {find(x, names, "infected state"): f for x, f in new_infections.items()}
-        gains = [system.parse(given.get(x, 0)) for x in names]
-    whole = sp.Matrix([system._drift[system.states.index(x)] for x in xs]).jacobian(xs)
-    new = sp.Matrix(gains).jacobian(xs).xreplace(point)
-    transitions = new - whole.xreplace(point)
-    if transitions.has(sp.nan, sp.zoo):
-        raise ModelError("The model has no derivative at this point.")
-    new, transitions = new.applyfunc(tidy), transitions.applyfunc(tidy)
-    if new_infections is None and not any(g != 0 for g in gains):
-        raise ModelError("No term looks like a new infection. Name them with new_infections=.")
-    if vanishes(determinant(transitions)):
-        raise ModelError("Some infected state is never left, so R0 is not defined.")
-    exact = {} if values is None else read_values(system, values)
-    if values is None and not all(vanishes(f.xreplace(point)) for f in system._drift):
-        warnings.warn("The point given as at= is not an equilibrium.", stacklevel=3)
-    matrix = (new * transitions.inv(method="ADJ")).applyfunc(tidy)
-    if values is None:
-        radii = {_largest_root(c) for c in characteristic_factors(matrix)} - {0}
-        return sp.Max(*radii) if radii else sp.S.Zero
-    numbers = matrix.xreplace(exact)
-    if not all(e.is_number and e.is_finite for e in numbers):
-        raise ModelError(f"The next-generation matrix {numbers.tolist()} is not all numbers.")
-    return float(np.abs(np.linalg.eigvals(np.array(numbers, dtype=float))).max())
+        return setting.split([system.parse(given.get(x, 0)) for x in names])
+    usual, finer = (infections.guess(system, xs, pools=pools) for pools in (True, False))
+    if not any(usual):
+        setting.infected_block()  # which names a likelier cause, if there is one
+        raise ModelError(f"No term looks like a new infection. {_OTHER_SPLIT}")
+    try:
+        return setting.split(usual)
+    except ModelError:
+        if finer == usual or not any(finer):
+            raise
+    return setting.split(finer)

@@ -1,26 +1,39 @@
-"""Equilibria at given values: exactly for rational models, by a numeric search for the rest."""
+"""Equilibria at given values: exactly where the terms allow it, and otherwise by a search."""
 
-from collections.abc import Callable, Iterator
-from contextlib import suppress
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Protocol
 
-import mpmath
 import numpy as np
 import sympy as sp
-from scipy import optimize
 
 from .. import _markup
-from .._errors import ModelError
+from .._errors import ModelError, SolverError
 from .._model.names import ByName
-from .._model.system import Exact, System, compile_formulas
-from .algebra import TooLarge
-from .elimination import Branch, eliminate, real_solutions
-from .equilibria import Equilibria, Equilibrium, Face, faces, from_branch
+from .._model.system import Exact, System
+from . import conservation, inversion
+from .algebra import TooLarge, leaves
+from .elimination import Branch, real_solutions
+from .faces import Face, survey
+from .intervals import DIGITS, FLOAT_BLUR, Balls, balls, enclose, middle, side
+from .kinks import Slopes, smooth_form, weights_at
+from .search import search
 from .solver import GaveUp, Problem, rational
-from .stability import DIGITS, classify, spectrum
+from .stability import spectrum
 
-Found = tuple[Exact, Branch | None]  # a point, and the family it stands for, if any
+#: The relative error of an isolated root, with ten digits to spare.
+ROOT_BLUR = 10.0 ** (10 - DIGITS)
+
+NO_JACOBIAN = "no Jacobian"
+_SEARCHED = "Found by a numeric search: the list may be incomplete."
+
+
+class Family(Protocol):
+    """What a numeric equilibrium shows of the `Equilibrium` that it is a member of."""
+
+    @property
+    def point(self) -> ByName[sp.Expr]: ...
+    def _extent(self) -> str: ...
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -32,38 +45,49 @@ class NumericEquilibrium:
     point
         The value of each state.
     eigenvalues
-        Those of the Jacobian, least stable first. NaN where the model has no derivative.
+        Those of the Jacobian, least stable first. NaN where there is no Jacobian.
     kind
-        "sink", "source", "saddle" or "non-hyperbolic".
+        "sink", "source", "saddle" or "non-hyperbolic"; or "no Jacobian" on a kink of abs, min or
+        max, and where a term is 0/0 or the root of zero.
     family
         None for an isolated point. For a line or surface of equilibria, its formulas as an
         `Equilibrium`; `point` is then one of its members.
     name
         Its LaTeX name in statements and plots, such as ``E_3``.
+    unstable
+        Whether some eigenvalue grows. That makes it unstable, also if it is non-hyperbolic.
     """
 
     point: ByName[float]
     eigenvalues: np.ndarray
     kind: str
-    family: Equilibrium | None = None
+    family: Family | None = None
     name: str = "E"
+    unstable: bool = False
 
     @property
     def stable(self) -> bool | None:
-        """True for a sink, None if non-hyperbolic (the eigenvalues may not decide), else False."""
-        return None if self.kind == "non-hyperbolic" else self.kind == "sink"
+        """True for a sink, and False for a source or saddle. Otherwise None: see `unstable`."""
+        return None if self.kind in ("non-hyperbolic", NO_JACOBIAN) else self.kind == "sink"
 
     def _row(self) -> list[str]:
         if self.family:
-            where = "".join(f", where {c} = 0" for c in self.family.constraints)
-            return [*map(str, self.family.point.values()), "vary", self.family._remark() + where]
-        verdict = {True: "stable ", False: "unstable ", None: ""}[self.stable] + self.kind
+            return [*map(str, self.family.point.values()), "vary", self.family._extent()]
         cells = [_markup.number(v, 6) for v in self.point.values()]
+        if self.kind == NO_JACOBIAN:
+            return [*cells, "none", self.kind]
+        verdict = self.kind
+        if self.stable is not None:
+            verdict = f"{'stable' if self.stable else 'unstable'} {self.kind}"
+        elif self.unstable:
+            verdict = f"unstable, {self.kind}"
         return [*cells, _markup.numbers(self.eigenvalues), verdict]
 
     def __repr__(self) -> str:
         *cells, eigenvalues, verdict = self._row()
         point = ", ".join(f"{x} = {v}" for x, v in zip(self.point, cells, strict=True))
+        if self.kind == NO_JACOBIAN and not self.family:
+            return f"{point}: {verdict}"
         return f"{point}: {verdict}, eigenvalues {eigenvalues}"
 
     def _repr_html_(self) -> str:
@@ -71,125 +95,149 @@ class NumericEquilibrium:
         return _markup.html_table(head, [self._row()])
 
 
+class Found(NamedTuple):
+    """A point, and the line or surface that it stands for, if any."""
+
+    point: Exact
+    family: Branch | None
+
+
+def _member(branch: Branch) -> Exact | None:
+    """Values of the free unknowns at one point of a continuum, if it has any."""
+    problem = Problem()
+    sizes = [v for x, v in branch.point.items() if x.is_nonnegative]
+    for exprs, op in ((branch.constraints, "=="), (branch.nonzero, "!="), (sizes, ">")):
+        problem.require(*(problem.compare(e, op) for e in exprs))
+    problem.require(*(problem.compare(b.gap, ">" if b.strict else ">=") for b in branch.bounds))
+    for x in branch.free:
+        problem.term(x)
+    return {x: rational(problem.value(x)) for x in branch.free} if problem.solvable() else None
+
+
+def _number(formula: sp.Expr, at: Balls) -> sp.Expr:
+    """The value of `formula`: exact if it is plainly rational, and NaN if it is not real."""
+    if formula.is_Rational:
+        return formula
+    ball = enclose(formula, at)
+    return middle(ball) if ball.is_finite() else sp.nan
+
+
 def exactly(face: Face) -> Iterator[Found]:
-    """All solutions on a face whose equations are rational. Raises GaveUp or TooLarge if not."""
-    parts = sp.Tuple(*face.equations, *face.nonzero)
-    if parts.atoms(sp.Function, sp.NumberSymbol) or any(
-        not p.exp.is_Integer for p in parts.atoms(sp.Pow)
-    ):
-        raise GaveUp("the model is not rational")
-    for b in eliminate(face.equations, face.unknowns, face.nonzero):
-        sizes = [v for x, v in b.point.items() if x.is_nonnegative]
-        if len(b.constraints) >= len(b.free):
-            for root in real_solutions(b) if b.free else [{}]:
-                if all(v.xreplace(root) > 0 for v in sizes):
-                    yield {x: v.xreplace(root) for x, v in b.point.items()}, None
-            continue
-        problem = Problem()  # a continuum, if z3 finds a member of it
-        for exprs, op in ((b.constraints, "=="), (b.nonzero, "!="), (sizes, ">")):
-            problem.require(*(problem.compare(e, op) for e in exprs))
-        for x in b.free:
-            problem.term(x)
-        if problem.solvable():
-            root = {x: rational(problem.value(x)) for x in b.free}
-            yield {x: v.xreplace(root) for x, v in b.point.items()}, b
+    """All solutions on a face. Raises GaveUp or TooLarge if exact algebra does not find them."""
+    irrational = any(t.is_number for e in face.equations for t in leaves(e))
+    for branch in inversion.solve(face, quadratics=irrational):
+        if isolated := len(branch.constraints) >= len(branch.free):
+            polynomials = (*branch.constraints, *branch.nonzero) if branch.free else ()
+            if any(not t.is_Symbol for p in polynomials for t in leaves(p)):
+                raise GaveUp("the coefficients are not rational")
+            roots = list(real_solutions(branch)) if branch.free else [{}]
+        else:
+            roots = [] if (member := _member(branch)) is None else [member]
+        for root in roots:
+            at = balls(root, ROOT_BLUR)
+            point = {x: _number(branch.point[x], at) for x in face.unknowns}
+            if sp.nan in point.values() or not all(b.holds(at) for b in branch.bounds):
+                continue
+            if all(v > 0 for x, v in point.items() if x.is_nonnegative):
+                yield Found(point, None if isolated else in_states(branch, face))
 
 
-def _polished(evaluate: Callable[..., list[Any]], rough: np.ndarray) -> list[sp.Rational] | None:
-    """Newton's method in high precision, which exposes a small residual that is no root.
+def in_states(branch: Branch, face: Face) -> Branch:
+    """`branch`, unless elimination has left it written in stand-ins for the states."""
+    return branch if set(branch.free) <= set(face.unknowns) else unsolved(face)
 
-    `evaluate` gives the residuals, then their Jacobian row by row.
-    """
-    n = len(rough)
-    with mpmath.workdps(DIGITS), suppress(ArithmeticError, TypeError, ValueError):
-        point = first = mpmath.matrix(rough.tolist())
-        for _ in range(150):
-            numbers = evaluate(list(point))
-            m = len(numbers) // (n + 1)
-            residual = mpmath.matrix(numbers[:m])
-            slopes = mpmath.matrix([numbers[m + i * n :][:n] for i in range(m)])
-            step = mpmath.lu_solve(slopes, residual) if mpmath.norm(residual) else 0 * point
-            point = point - step
-            if not mpmath.norm(point - first) < 0.01 * (1 + mpmath.norm(first)):
-                break
-            if (
-                mpmath.norm(step) < 1e-25 * (1 + mpmath.norm(point))
-                and mpmath.norm(residual) < 1e-18
-            ):
-                return [sp.Rational(mpmath.nstr(mpmath.mpf(v), DIGITS)) for v in point]
-    return None
+
+def unsolved(face: Face) -> Branch:
+    """All of a face's solutions as one branch, with its equations for constraints."""
+    point = {x: x for x in face.unknowns}
+    return Branch(point, (*face.unknowns,), (*face.equations,), (), face.bounds)
 
 
 def _by_search(face: Face) -> Iterator[Found]:
-    """Least squares from seeded starts of sizes between 1e-4 and 1e8."""
-    xs, system = face.unknowns, sp.Matrix(face.equations)
-    logs = [x for x in xs if x.is_nonnegative]
-    is_log = np.array([x in logs for x in xs])
-    padding = [sp.S.Zero] * (len(xs) - len(system))
-    residual = compile_formulas([*system, *padding], xs, module="numpy", logs=logs)
-    precise = compile_formulas([*system, *system.jacobian(xs)], xs, module="mpmath")
-    random, seen = np.random.default_rng(0), [np.full(len(xs), np.inf)]
-    for attempt in range(120):
-        low, high = (-2, 3.5) if attempt % 2 else (-9, 18)
-        size = random.uniform(low, high, len(xs))
-        guess = np.where(is_log, size, np.exp(size) * random.choice([-1, 1], len(xs)))
-        with np.errstate(all="ignore"):
-            fit = optimize.root(residual, guess, method="lm")
-            rough = np.where(is_log, np.exp(fit.x), fit.x)
-        if not np.abs(fit.fun).max() < 1e-6 * (1 + np.abs(rough).max()) < 1e12:
-            continue
-        if not any(np.allclose(rough, old, rtol=1e-5, atol=1e-12) for old in seen):
-            seen.append(rough)
-            values = _polished(precise, rough)
-            if values and all(v > 1e-20 for v in np.array(values)[is_log]):
-                yield dict(zip(xs, values, strict=True)), None
+    for root in search(face):
+        if all(b.holds(balls(root)) for b in face.bounds):
+            yield Found(root, None)
 
 
-def describe(system: System, values: Exact, point: Exact) -> tuple[np.ndarray, list[int]]:
-    """The eigenvalues of the model's own Jacobian at a point, and the side each is on."""
-    matrix = system.jacobian.xreplace(values | point)
-    if not all(e.is_finite for e in matrix):
-        return np.full(matrix.rows, np.nan), [0] * matrix.rows
-    return spectrum(matrix, system.discrete)
+def residual_sides(system: System, values: Exact, at: Balls) -> list[int | None]:
+    """The sign of each of the model's own rates at a point, or None where it is undefined."""
+    rates, switches = smooth_form([f.xreplace(values) for f in system._drift], system.states)
+    weights = dict.fromkeys(switches, sp.S.One) | weights_at(switches, at)
+    return [side(f.xreplace(weights), at) for f in rates]
 
 
-def _locate(system: System, values: Exact) -> tuple[list[tuple[Exact, Equilibrium]], bool]:
-    """Each equilibrium's point and formulas, and whether every face was solved exactly."""
-    found, complete = [], True
-    for face in faces(system, values):
+def _confirmed(system: System, values: Exact, face: Face, point: Exact) -> bool:
+    """Put a solution back into the model. False if the model has no meaning there."""
+    at = balls(point)
+    sides = residual_sides(system, values, at)
+    if any(sides):
+        shown = {x.name: float(v) for x, v in point.items()}
+        raise SolverError(f"The point {shown} was computed as an equilibrium, but is none.")
+    # Where the model is 0/0, the face's equations are its limits.
+    return None not in sides or all(side(e, at) == 0 for e in face.equations)
+
+
+def locate(system: System, values: Exact) -> tuple[list[Found], list[str]]:
+    """Every equilibrium that was found, once, and the reasons why there may be others."""
+    faces, doubts = survey(system, values)
+    found: list[Found] = []
+    for face in faces:
         try:
             on_face = list(exactly(face))
         except (GaveUp, TooLarge):
-            whole = Branch({x: x for x in face.unknowns}, (*face.unknowns,), (), ())
-            on_face = [(dict.fromkeys(face.unknowns, sp.S.One), whole)]
-            if face.equations:
-                on_face, complete = list(_by_search(face)), False
-        for point, family in sorted(on_face, key=lambda f: [f[0][x] for x in face.unknowns]):
-            formulas = from_branch(system, face, family or Branch(point, (), (), ()))
-            found.append((point | face.zeros, formulas))
-    return found, complete
+            on_face = list(_by_search(face))
+            doubts += [] if _SEARCHED in doubts else [_SEARCHED]
+        for part, family in on_face:
+            point = {x: (part | face.zeros)[x] for x in system.states}
+            if family:
+                whole = {x: (family.point | face.zeros)[x] for x in system.states}
+                family = replace(family, point=whole)
+            new = _floats(point) not in [_floats(f.point) for f in found]
+            if new and _confirmed(system, values, face, point):
+                found.append(Found(point, family))
+
+    def order(one: Found) -> tuple[int, list[int], list[sp.Expr]]:
+        present = [i for i, x in enumerate(system.states) if x.is_nonnegative and one.point[x]]
+        return len(present), present, [*one.point.values()]
+
+    return sorted(found, key=order), doubts
 
 
-def numeric_equilibria(system: System, values: Exact) -> Equilibria[NumericEquilibrium]:
-    found, complete = _locate(system, values)
-    note = "" if complete else "Found by a numeric search: the list may be incomplete."
-    head = [*map(_markup.tex, system.states), "eigenvalues", "type"]
-    result: Equilibria[NumericEquilibrium] = Equilibria(head, complete, note)
-    for point, formulas in found:
-        floats = ByName((x.name, float(point[x])) for x in system.states)
-        if not formulas._within([f for _, f in found]) and floats not in [e.point for e in result]:
-            eigenvalues, sides = describe(system, values, point)
-            family = formulas if formulas.free else None
-            result.append(NumericEquilibrium(floats, eigenvalues, classify(sides), family))
-    return result
+def _floats(point: Exact) -> list[float]:
+    return [float(v) for v in point.values()]
+
+
+def slopes(system: System) -> Slopes:
+    """The model's derivatives, which are worked out once."""
+    if Slopes not in system._compiled:
+        system._compiled[Slopes] = Slopes(system.equations.values(), system.states)
+    return system._compiled[Slopes]
+
+
+def describe(system: System, values: Exact, point: Exact) -> tuple[np.ndarray, list[int]]:
+    """The eigenvalues of the model's own Jacobian at a point, and the side each is on.
+
+    Where there is no Jacobian, the eigenvalues are NaN and the sides 0.
+    """
+    at = balls(point)
+    matrix = slopes(system).near(at, values)
+    if matrix is None:
+        return np.full(len(system.states), np.nan), [0] * len(system.states)
+    return spectrum(matrix.applyfunc(lambda e: _number(e, at)), system.discrete)
+
+
+def has_jacobian(system: System, values: Exact, point: np.ndarray) -> bool:
+    """False on a kink or a jump, and where a term is 0/0 or the root of zero."""
+    exact = dict(zip(system.states, map(sp.Rational, point.tolist()), strict=True))
+    return slopes(system).near(balls(exact, FLOAT_BLUR), values) is not None
 
 
 def isolated_points(system: System, values: Exact) -> list[np.ndarray]:
     """The equilibria as arrays, for following them as parameters change."""
-    found, _ = _locate(system, values)
-    if any(formulas.free for _, formulas in found):
+    found, _ = locate(system, values)
+    if any(one.family for one in found):
+        advice = conservation.advice(system, values)
         raise ModelError(
-            "The model has a continuum of equilibria, which cannot be followed. "
-            "If it conserves a total, use that to remove one state."
+            f"The model has a continuum of equilibria, which cannot be followed. {advice}".strip()
         )
-    return [np.array([float(point[x]) for x in system.states]) for point, _ in found]
+    return [np.array(_floats(one.point)) for one in found]

@@ -3,15 +3,20 @@
 from itertools import combinations
 from typing import Any
 
-import mpmath
+import flint
 import numpy as np
 import sympy as sp
 
 from .._errors import ModelError
 from .algebra import determinant, positive, tidy
+from .intervals import precision
 
 KINDS = ("stable", "unstable", "sink", "source", "saddle", "non-hyperbolic")
 DIGITS = 60
+#: A float holds 16 digits, so a threshold typed as one is met to about this share of the rates.
+ON_BOUNDARY = 1e-14
+#: Rounding the entries to DIGITS moves a triple eigenvalue by the cube root of the error.
+ROUNDING = 1e-19
 
 
 def routh_hurwitz(subject: Any) -> sp.Basic:
@@ -57,34 +62,71 @@ def _hurwitz(c: list[sp.Expr]) -> sp.Basic:
     return sp.And(*map(positive, [c[0], *minors, c[-1]]))
 
 
-def condition(subject: Any, kind: str, discrete: bool) -> sp.Basic:
-    """When the roots are of one of the KINDS. "unstable" means that a root is strictly outside."""
-    if kind not in KINDS:
-        raise ModelError(f"Unknown kind {kind!r}. Known: {', '.join(KINDS)}.")
+def _half_plane_polynomials(subject: Any, discrete: bool) -> list[list[sp.Expr]]:
+    """Polynomials whose roots lie left of the imaginary axis just where the subject's decay.
+
+    For a flow each leads with 1. For a map the coefficients of each sum to a positive number,
+    and the first is zero where -1 is an eigenvalue.
+    """
     if isinstance(subject, sp.MatrixBase) and subject.is_square:
         polys = characteristic_factors(subject)
     elif isinstance(subject, list | tuple) and len(subject) > 1 and subject[0] != 0:
         polys = [[sp.sympify(c, strict=True) / subject[0] for c in subject]]
     else:
         raise ModelError("Expected a square matrix, or coefficients from the highest power down.")
-    polys = [[tidy(a) for a in (_to_half_plane(c) if discrete else c)] for c in polys]
-    sink = sp.And(*map(_hurwitz, polys))
+    return [[tidy(a) for a in (_to_half_plane(c) if discrete else c)] for c in polys]
+
+
+def _all_right(c: list[sp.Expr]) -> sp.Basic:
+    """Every root has a positive real part."""
+    mirrored = [(-1) ** k * a for k, a in enumerate(c)]
+    return _hurwitz(mirrored) | _hurwitz([-a for a in mirrored])
+
+
+def _pair_gap(c: list[sp.Expr]) -> sp.Expr:
+    """What is zero where two roots of a quadratic or cubic sum to zero (Orlando's formula)."""
+    return tidy(c[1] * c[2] - c[0] * c[3]) if len(c) == 4 else c[1]
+
+
+def _some_right(c: list[sp.Expr]) -> sp.Basic:
+    """Some root has a positive real part. Up to degree 3, no root has one just where Hurwitz's
+    inequalities hold weakly. That fails from degree 4 on, as z⁴ + 1 shows."""
+    return sp.Or(*(positive(-a) for a in [_pair_gap(c), *c]))
+
+
+def _some_on_axis(c: list[sp.Expr]) -> sp.Basic:
+    """Some root is zero, infinite or imaginary, up to degree 3."""
+    real = sp.Eq(c[0], 0) | sp.Eq(c[-1], 0)
+    if len(c) == 2:
+        return real
+    return real | (sp.Eq(_pair_gap(c), 0) & positive(c[0] * c[2]))
+
+
+def condition(subject: Any, kind: str, discrete: bool) -> sp.Basic:
+    """When the roots are of one of the KINDS. "unstable" means that a root is strictly outside."""
+    if kind not in KINDS:
+        raise ModelError(f"Unknown kind {kind!r}. Known: {', '.join(KINDS)}.")
+    polys = _half_plane_polynomials(subject, discrete)
     if kind in ("stable", "sink"):
-        return sink
-    mirrored = [[(-1) ** k * a for k, a in enumerate(c)] for c in polys]
-    source = sp.And(*(_hurwitz(c) | _hurwitz([-a for a in c]) for c in mirrored))
+        return sp.And(*map(_hurwitz, polys))
     if kind == "source":
-        return source
+        return sp.And(*map(_all_right, polys))
     if any(len(c) > 4 for c in polys):
         raise ModelError(f"The condition for {kind!r} covers up to three coupled states.")
-    gaps = [tidy(c[1] * c[2] - c[0] * c[3]) if len(c) == 4 else c[1] for c in polys]
     if kind == "unstable":
-        return sp.Or(*(positive(-a) for a in [*gaps, *(a for c in polys for a in c)]))
-    edge = sp.Or(
-        *(sp.Eq(c[end], 0) for c in polys for end in (0, -1)),
-        *(sp.Eq(g, 0) & positive(c[0] * c[2]) for c, g in zip(polys, gaps, strict=True) if c[2:]),
-    )
-    return edge if kind == "non-hyperbolic" else ~sink & ~source & ~edge
+        return sp.Or(*map(_some_right, polys))
+    edge = sp.Or(*map(_some_on_axis, polys))
+    if kind == "non-hyperbolic":
+        return edge
+    return ~sp.And(*map(_hurwitz, polys)) & ~sp.And(*map(_all_right, polys)) & ~edge
+
+
+def _eigenvalues(matrix: sp.Matrix) -> list[complex]:
+    """The roots of the exact characteristic polynomial, so that no state's scale matters."""
+    entries = [e if e.is_Rational else sp.Rational(e.evalf(DIGITS)) for e in matrix]
+    exact = flint.fmpq_mat(*matrix.shape, [flint.fmpq(e.p, e.q) for e in entries])
+    with precision():
+        return [complex(z) for z, times in exact.charpoly().complex_roots() for _ in range(times)]
 
 
 def spectrum(matrix: sp.Matrix, discrete: bool) -> tuple[np.ndarray, list[int]]:
@@ -92,20 +134,21 @@ def spectrum(matrix: sp.Matrix, discrete: bool) -> tuple[np.ndarray, list[int]]:
 
     A side is 1 (growing), -1 (decaying) or 0 (on the boundary to 14 digits of the largest rate).
     """
-    with mpmath.workdps(DIGITS):
-        entries = mpmath.matrix(matrix.evalf(DIGITS).tolist())
-        roots = list(mpmath.eig(entries, right=False)) if matrix.rows > 1 else [entries[0, 0]]
-        noise = 1e-14 * max(abs(z - discrete) for z in roots) + 1e-19 * mpmath.norm(entries) + 1e-40
-        pairs = [
-            (
-                abs(z) - 1 if discrete else z.real,
-                complex(*(part if abs(part) > noise else 0 for part in (z.real, z.imag))),
-            )
-            for z in roots
-        ]
-    pairs.sort(key=lambda pair: (-float(pair[0]), -pair[1].imag, -pair[1].real))
-    values = np.array([z for _, z in pairs])
-    sides = [int(growth > noise) - int(growth < -noise) for growth, _ in pairs]
+    change = matrix - sp.eye(matrix.rows) if discrete else matrix  # keeps the digits of λ - 1
+    rates = _eigenvalues(change)
+    sizes = np.sqrt(np.abs(np.array(change, dtype=float)))
+    noise = ON_BOUNDARY * max(map(abs, rates)) + ROUNDING * (sizes * sizes.T).max()
+
+    def growth(z: complex) -> float:
+        return (2 * z.real + abs(z) * abs(z)) / (abs(1 + z) + 1) if discrete else z.real
+
+    def shown(z: complex) -> complex:
+        parts = (z.real + 1 if discrete else z.real), z.imag
+        return complex(*(part if abs(part) > noise else 0 for part in parts))
+
+    rates.sort(key=lambda z: (-growth(z), -z.imag, -z.real))
+    values = np.array([shown(z) for z in rates])
+    sides = [int(np.sign(growth(z))) if abs(growth(z)) > noise else 0 for z in rates]
     return (values if values.imag.any() else values.real), sides
 
 

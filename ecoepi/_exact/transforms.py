@@ -9,6 +9,7 @@ from .._errors import ModelError, time_limit
 from .._model.names import key
 from .._model.system import System, Values, listed, read_point
 from .algebra import tidy, vanishes
+from .roots import slopes
 
 
 def change_variables(system: System, new: Values) -> dict[str, sp.Expr]:
@@ -42,8 +43,8 @@ def linearize(system: System, at: Any, names: Iterable[Any] | None) -> dict[str,
     numeric = all(v.is_number for v in point.values())  # may be at rest for some values only
     if not numeric and not all(vanishes(f.xreplace(point)) for f in system._drift):
         raise ModelError(f"{tuple(point.values())} is not an equilibrium.")
-    matrix = system.jacobian.xreplace(point)
-    if matrix.has(sp.nan, sp.zoo):
+    matrix = slopes(system).at(point)
+    if matrix is None:
         raise ModelError(f"The model has no derivative at {tuple(point.values())}.")
     rates = matrix.applyfunc(tidy) * sp.Matrix([sp.Symbol(n) for n in names])
     return dict(zip(names, rates, strict=True))

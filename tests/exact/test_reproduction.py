@@ -65,7 +65,7 @@ def test_a_map_has_the_r0_of_its_flow(eco):
 def test_the_point_must_suit():
     with pytest.raises(ModelError, match="no disease"):
         SEIR.r0("E I", HEALTHY | {"I": 1})
-    with pytest.warns(UserWarning, match="not an equilibrium"):
+    with pytest.raises(ModelError, match="not an equilibrium"):
         SEIR.r0("E I", HEALTHY | {"S": "N/2"})
 
 

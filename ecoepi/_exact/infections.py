@@ -1,0 +1,83 @@
+"""Tell new infections from the other terms of an epidemic model, as its author would.
+
+No rule can be sure of the author's meaning, so the caller checks the split that results.
+"""
+
+from collections.abc import Sequence
+
+import sympy as sp
+
+from .._model.system import System
+from .algebra import summands
+
+
+class _Reader:
+    """The terms of a model's equations, with brackets multiplied out only as far as needed."""
+
+    def __init__(self, system: System, infected: Sequence[sp.Symbol], pools: bool) -> None:
+        self.states, self.discrete = system.states, system.discrete
+        self.infected, self.pools = infected, pools
+        self.healthy = dict.fromkeys(infected, sp.S.Zero)
+        self.others = [x for x in self.states if x not in infected]
+        self.terms = {x: summands(system.equations[x.name], self.opens) for x in self.states}
+
+    def opens(self, bracket: sp.Expr) -> bool:
+        return bracket.has(*self.states) and not self.is_contact(bracket)
+
+    def is_contact(self, factor: sp.Expr) -> bool:
+        return factor.is_Add and (self.is_risk(factor) or (self.pools and self.is_pool(factor)))
+
+    def is_risk(self, bracket: sp.Expr) -> bool:
+        """Like 1 - exp(-βI): it vanishes without infection, though its terms do not."""
+        parts = [term.xreplace(self.healthy) for term in bracket.args]
+        return sp.Add(*parts) == 0 and any(part != 0 for part in parts)
+
+    def is_pool(self, bracket: sp.Expr) -> bool:
+        """Like N - I - R or 1 - I - 0.9 V: the susceptibles, as a total less the other classes."""
+        total, classes = bracket.as_independent(*self.states, as_Add=True)
+        taken = sp.Add.make_args(-classes)
+        if total == 0 or not all(
+            _is_written_positive(t) for t in (*sp.Add.make_args(total), *taken)
+        ):
+            return False
+        if not classes.has(*self.others):
+            return True
+        counted = total.is_number or any(t in self.states for t in taken)  # unlike b - aY, a rate
+        return counted and (classes.has(*self.infected) or not self.discrete)
+
+    def is_new(self, x: sp.Symbol, term: sp.Expr) -> bool:
+        slopes = [term.diff(y).xreplace(self.healthy) for y in self.infected if term.has(y)]
+        slope = sp.Add(*slopes)
+        if slope.is_nonpositive or not (slope.is_nonnegative or _is_written_positive(term)):
+            return False
+        if any(-term in self.terms[y] for y in self.others):  # it takes from the uninfected
+            return True
+        if any(-term in self.terms[y] for y in self.infected if y != x):  # a transfer
+            return False
+        rate, function = term.as_independent(*self.states, as_Add=False)
+        if function in self.infected:  # progression, survival or the birth of infected young
+            net = any(map(_is_difference, sp.Mul.make_args(rate)))
+            return function == x and not self.discrete and not net
+        return not (self.discrete and self.is_survival(term, slope))
+
+    def is_survival(self, term: sp.Expr, slope: sp.Expr) -> bool:
+        """Like I exp(-aY) in a map: it varies with the uninfected, but goes on without them."""
+        if any(map(self.is_contact, sp.Mul.make_args(term))) or not slope.has(*self.others):
+            return False
+        alone = slope.xreplace(dict.fromkeys(self.others, sp.S.Zero))
+        return alone != 0 and not alone.has(sp.nan, sp.zoo)
+
+
+def _is_written_positive(term: sp.Expr) -> bool:
+    return bool(term.as_coeff_Mul()[0] > 0)
+
+
+def _is_difference(factor: sp.Expr) -> bool:
+    """Like u - v, a net rate of either sign, and unlike 1 - p, which is a share."""
+    return factor.is_Add and not factor.is_nonnegative and sp.S.One not in factor.args
+
+
+def guess(system: System, infected: Sequence[sp.Symbol], *, pools: bool) -> list[sp.Expr]:
+    """The new infections in each infected state. With `pools`, (N - I - R) counts as one factor."""
+    reader = _Reader(system, infected, pools)
+    return [sp.Add(*(t for t in reader.terms[x] if reader.is_new(x, t))) for x in infected]
