@@ -10,6 +10,7 @@ import sympy as sp
 
 from .. import _markup
 from .._errors import ModelError, SolverError, time_limit
+from .._model.definitions import hint
 from .._model.names import ByName
 from .._model.system import Exact, System, Values, read_values
 from . import conservation, inversion, roots, stability
@@ -23,11 +24,13 @@ from .kinks import Bound
 from .listing import Equilibria as Equilibria
 from .logic import example
 from .roots import NO_JACOBIAN, NumericEquilibrium
-from .solver import GaveUp
+from .solver import GaveUp, budget
 
 SECONDS = 20
 #: How many sets of parameter values are drawn to find one at which a formula can be tested.
 TRIALS = 20
+#: The share of the solver's effort for a question whose answer only shortens a result.
+SIDE_QUESTION = 0.002
 
 _SLOW = (
     "The symbolic computation was stopped after {} s. "
@@ -227,14 +230,29 @@ def _confirm(equilibrium: Equilibrium) -> None:
         raise SolverError(f"{equilibrium} was computed as an equilibrium, but is none.")
 
 
+def may_hold(*conditions: sp.Basic) -> bool:
+    """False if a small effort shows that the conditions never hold together."""
+    with suppress(GaveUp), budget(share=SIDE_QUESTION):
+        return example(*conditions) is not None
+    return True
+
+
 def _can_exist(equilibrium: Equilibrium) -> bool:
     """False if it is shown not to exist, under the model's standing assumptions."""
     if equilibrium.exists_if == sp.false:
         return False
     if equilibrium.model.given and not equilibrium.constraints:
-        with suppress(GaveUp):
-            return example(*equilibrium.model.given, equilibrium.exists_if) is not None
+        return may_hold(*equilibrium.model.given, equilibrium.exists_if)
     return True
+
+
+def _with_hint(system: System, found: Equilibria) -> Equilibria:
+    """Where nothing lives at rest, an equation may have been meant as a definition."""
+    if system.discrete or any(v != 0 for e in found for v in e.point.values()):
+        return found
+    if advice := hint(dict(zip(system.states, system.equations.values(), strict=True))):
+        found.note = ((found.note or ("" if found else "No equilibria.")) + advice).strip()
+    return found
 
 
 def symbolic_equilibria(system: System, seconds: float = SECONDS) -> Equilibria[Equilibrium]:
@@ -261,7 +279,7 @@ def symbolic_equilibria(system: System, seconds: float = SECONDS) -> Equilibria[
         ["equilibrium", "exists if"], solved and not doubts, " ".join(filter(None, notes))
     )
     result += found
-    return result
+    return _with_hint(system, result)
 
 
 def numeric_equilibria(system: System, values: Exact) -> Equilibria[NumericEquilibrium]:
@@ -285,4 +303,4 @@ def numeric_equilibria(system: System, values: Exact) -> Equilibria[NumericEquil
                 unstable=max(sides) > 0,
             )
         )
-    return result
+    return _with_hint(system, result)

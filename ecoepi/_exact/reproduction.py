@@ -20,12 +20,11 @@ from .._model.names import ByName, find
 from .._model.system import Exact, System, Values, listed, read_point, read_values
 from . import infections
 from .algebra import determinant, positive, tidy, undefined, vanishes
-from .equilibria import Equilibrium
+from .equilibria import Equilibrium, may_hold
 from .intervals import balls, enclose, middle
 from .kinks import Slopes
-from .logic import example
+from .logic import round_example
 from .roots import residual_sides
-from .solver import GaveUp
 from .stability import characteristic_factors, spectrum
 
 #: A point typed in decimals counts as an equilibrium if one lies within this share of it.
@@ -213,9 +212,7 @@ class _Setting:
         whole = sp.And(*conditions)
         if whole == sp.false or (whole == sp.true and not self.assumed):
             return bool(whole)
-        with suppress(GaveUp):
-            return example(*self.assumed, *conditions) is not None
-        return True
+        return may_hold(*self.assumed, *conditions)
 
     def derivative(self, formulas: Iterable[sp.Expr]) -> sp.ImmutableMatrix:
         """The Jacobian of `formulas` at the point, with a column for every state."""
@@ -260,14 +257,13 @@ class _Setting:
         return NextGeneration(names, F, V, sp.And(*needed), self.numeric, self._trial(F, V, needed))
 
     def _trial(self, F: sp.Matrix, V: sp.Matrix, needed: list[sp.Basic]) -> Exact | None:
-        """Values at which the hypotheses hold, if the solver finds some."""
-        with suppress(GaveUp):
-            if (found := example(*self.assumed, *needed)) is not None:
-                others = sorted((F.free_symbols | V.free_symbols) - found.keys(), key=str)
-                trial = {s: sp.Rational(i + 2, i + 3) for i, s in enumerate(others)} | found
-                entries = sp.Tuple(*F, *V).xreplace(trial)
-                return trial if all(e.is_real for e in entries) else None
-        return None
+        """Round values at which the hypotheses hold, if some are found."""
+        if (found := round_example(*self.assumed, *needed)) is None:
+            return None
+        others = sorted((F.free_symbols | V.free_symbols) - found.keys(), key=str)
+        trial = {s: sp.Rational(i + 2, i + 3) for i, s in enumerate(others)} | found
+        at = balls(trial, 0)
+        return trial if all(enclose(e, at).is_finite() for e in (*F, *V)) else None
 
 
 def next_generation(
