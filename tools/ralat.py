@@ -13,11 +13,10 @@ from pybtex.database import parse_file
 from ecoepi._claims.records import VERDICTS, Claim, printed_claims
 from ecoepi._presentation import cards
 
+MATHS = re.compile(r"\$[^$]+\$")
 LABELS = {
     "Printed": "Tercetak",
     "Read as": "Kami baca sebagai",
-    "Checked": "Yang diperiksa",
-    "The statement that was decided": "Pernyataan yang diperiksa",
     "Correct": "Usulan perbaikan",
     "Evidence": "Dasar",
     "What it changes": "Pengaruh",
@@ -97,19 +96,30 @@ def say(text: str) -> str:
     return LABELS.get(text) or re.sub("[a-z]+", lambda word: PLACES.get(word[0], word[0]), text)
 
 
+def _boxed(translated: str, plain: str, marked: str) -> str:
+    """The translation of `plain`, with the boxes that `marked` puts into its formulas."""
+    before, after = MATHS.findall(plain), MATHS.findall(marked)
+    boxes = dict(zip(before, after, strict=True)) if len(before) == len(after) else {}
+    return MATHS.sub(lambda formula: boxes.get(formula[0], formula[0]), translated)
+
+
 def in_indonesian(claim: Claim) -> Claim:
-    """The boxed forms and the checked statement hold English wherever the plain texts do."""
+    """The record with its translated texts. The checked statement has no translation."""
     words = claim.indonesian
+    printed, correct = words.get("printed", claim.printed), words.get("correct", claim.correct)
+    if claim.marked and claim.correct and correct:
+        printed = _boxed(printed, claim.printed, claim.marked[0])
+        correct = _boxed(correct, claim.correct, claim.marked[1])
     return replace(
         claim,
         summary=words.get("summary", claim.summary),
-        printed=words.get("printed", claim.printed),
+        printed=printed,
         reading=words.get("reading", claim.reading),
-        correct=words.get("correct", claim.correct),
+        correct=correct,
         evidence=words.get("evidence", claim.evidence),
         effect=words.get("effect", claim.effect),
-        checked=words.get("checked"),
-        marked=None if words.keys() & {"printed", "correct"} else claim.marked,
+        checked=None,
+        marked=None,
     )
 
 

@@ -208,7 +208,7 @@ def test_the_start_pages_explorer_shows_what_its_text_says(page, site):
     assert swings[0] > 3 and (swings[1:] < 0.2).all(), swings
     page.goto(f"{site.as_uri()}/chapters/start.html")
     frame = page.frame_locator(".small-explorer iframe")
-    curve = frame.locator("svg path[fill=none]").first
+    curve = frame.locator("svg .curve").first
     before = curve.get_attribute("d")
     frame.get_by_role("slider").fill("8")
     expect(curve).not_to_have_attribute("d", before)
@@ -270,7 +270,7 @@ def words(element):
 
 
 #: Words that are spelt alike in both languages, and names.
-SHARED = "ecoepi model parameter predator prey data real interval"
+SHARED = "ecoepi model parameter predator prey data real interval limit linear minus jury jacobian"
 
 
 @pytest.mark.parametrize("paper", PAPERS)
@@ -280,6 +280,7 @@ def test_the_indonesian_sheet_has_every_slip_and_no_english(site, claims, paper)
     assert {shown["id"] for shown in sheet.select(".claim-card, details[id]")} == refuted
     pages = ("start", "methods", "comparison", "guide", "reference", "inside")
     english = set().union(*(words(parsed(site / f"chapters/{n}.html").article) for n in pages))
-    english -= set(SHARED.split())
+    glossary = parsed(site / "chapters/methods.html").select("#glossary tr > td:nth-child(1)")
+    english -= set(SHARED.split()).union(*map(words, glossary), [re.sub(r"\d", "", paper)])
     assert {"the", "printed", "theorem"} <= english
     assert words(sheet.html) & english == set()

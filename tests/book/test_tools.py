@@ -90,6 +90,12 @@ def test_a_location_is_translated_but_not_the_papers_heading():
     assert ralat.say("section Titik Keseimbangan") == "bagian Titik Keseimbangan"
 
 
+def test_a_translation_keeps_the_boxes():
+    slip = replace(CLAIM, verdict="refuted", severity="formula", effect="None.", correct="So $b$.")
+    slip = replace(slip, marked=("p", r"So $\boxed{b}$."), indonesian={"correct": "Jadi $b$."})
+    assert ralat.in_indonesian(slip).correct == r"Jadi $\boxed{b}$."
+
+
 def test_a_link_out_of_a_downloaded_notebook_becomes_words(tmp_path):
     source = "## The End\nSee [Jury](methods.md#jury), [this](#the-end) and [a site](https://a.b)."
     path = tmp_path / "toy.ipynb"
