@@ -32,6 +32,5 @@ def redraws() -> None:
         for path in sorted(CHAPTERS.glob("*.html")):
             if "ecoepi-frame" in path.read_text(encoding="utf-8"):
                 page.goto(path.as_uri())
-                page.evaluate("() => MathJax.startup.promise")
                 explorer = page.frame_locator(".ecoepi-frame").locator(".ecoepi-explorer")
                 print(f"  {path.stem:<14}{explorer.evaluate(MEASURE):5.0f} ms")

@@ -1,78 +1,49 @@
-"""Follow a curve of equilibria as one parameter moves, by pseudo-arclength continuation."""
+"""Follow one branch of equilibria as a parameter moves."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice
 
 import numpy as np
-import sympy as sp
 
 from .._errors import SolverError
-from .._model.system import Exact, System, compile_formulas, per_capita
+from .continuation import CONVERGED, NEARLY_CONVERGED, Stretch, march
+from .sheets import Sheet
 
-LONGEST, SHORTEST, MOST_STEPS = 0.04, 1e-7, 20_000
+LONGEST, MOST_STEPS = 0.04, 20_000
+BEND = 0.1  # a correction may be this share of its step, or it may have jumped to another branch
+SAME_WAY = 0.99  # the cosine between the tangents of neighbouring nodes
+PRESENT = 1e-9  # a smaller population cannot be told from zero, given CONVERGED
+AT_AN_EDGE = 1e-3  # a branch that stops further than this from every edge is lost
+ON_THE_CURVE = 1e-6  # a point this near is one of the curve's own
+FAR, INFINITE = (
+    10,
+    16,
+)  # past exp(10) times its usual size a branch may stop, and at exp(16) it does
 
 
-class Sheet:
-    """The equations for equilibria at which just the states `present` are non-zero.
+class Curve:
+    """The branch through `seed`, as `nodes` in the coordinates of `stretch`.
 
-    Its functions take the present states, then the `varied` parameters.
+    It runs to the ends of the range, to where a population reaches zero, to the border of its
+    sheet's piece, or to infinity. All distances here are in those coordinates.
     """
 
     def __init__(
-        self,
-        system: System,
-        others: Exact,
-        varied: Sequence[sp.Symbol],
-        present: tuple[int, ...],
-        module: str,
+        self, sheet: Sheet, stretch: Stretch, span: tuple[float, float], seed: np.ndarray
     ) -> None:
-        self.system, self.present = system, list(present)
-        xs = [system.states[i] for i in present]
-        fixed = others | {x: sp.S.Zero for x in system.states if x not in xs}
-        self.unknowns = [*xs, *varied]
-        self.bounded = np.array([bool(x.is_nonnegative) for x in xs], dtype=bool)
-        self.equations = []
-        for i, x in zip(present, xs, strict=True):
-            reduced = per_capita(system._drift[i], x) if x.is_nonnegative else None
-            self.equations.append(
-                (system._drift[i] if reduced is None else reduced).xreplace(fixed)
-            )
-        slopes = [e.diff(z) for e in self.equations for z in self.unknowns]
-        self.evaluate = compile_formulas([*self.equations, *slopes], self.unknowns, module=module)
-        self.matrix = system.jacobian.xreplace(fixed)
-        self.jacobian = compile_formulas(list(self.matrix), self.unknowns, module=module)
-
-
-def support(system: System, point: Sequence[float]) -> tuple[int, ...]:
-    """The states that do not vanish at `point`, with those that may have either sign."""
-    return tuple(i for i, x in enumerate(system.states) if point[i] or not x.is_nonnegative)
-
-
-@dataclass
-class Curve:
-    """One branch. It is kept in coordinates u = stretch · asinh(z / scale), which are linear near
-    zero and logarithmic far from it, so that a step means the same for 0.01 and for millions."""
-
-    sheet: Sheet
-    scale: np.ndarray
-    span: tuple[float, float]
-    nodes: list[np.ndarray] = field(default_factory=list)
-
-    def __post_init__(self) -> None:
-        self.stretch = np.ones(len(self.scale))
-        self.stretch[-1] = 6 / np.ptp(np.arcsinh(np.array(self.span) / self.scale[-1]))
-
-    def real(self, u: np.ndarray) -> np.ndarray:
-        return self.scale * np.sinh(u / self.stretch)
-
-    def scaled(self, z: np.ndarray) -> np.ndarray:
-        return self.stretch * np.arcsinh(z / self.scale)
+        kept = [*sheet.present, -1]
+        self.sheet, self.stretch = sheet, Stretch(stretch.scale[kept], stretch.factor[kept])
+        self.edges = [stretch.scaled(end)[-1] for end in span]
+        first = self.stretch.scaled(seed)
+        direction = self.tangent(first, np.eye(len(seed))[-1])
+        self.nodes, self.closed = self._march(first, direction)
+        if not self.closed:
+            self.nodes = self._march(first, -direction)[0][:0:-1] + self.nodes
 
     def _linear(self, u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         n = len(u) - 1
-        numbers = np.array(self.sheet.evaluate(self.real(u).tolist()), dtype=float)
-        chain = self.scale * np.cosh(u / self.stretch) / self.stretch
-        return numbers[:n], numbers[n:].reshape(n, n + 1) * chain
+        numbers = np.array(self.sheet.evaluate(self.stretch.real(u).tolist()), dtype=float)
+        return numbers[:n], numbers[n:].reshape(n, n + 1) * self.stretch.slope(u)
 
     def correct(self, u: np.ndarray, normal: np.ndarray) -> np.ndarray | None:
         """Newton's method within the plane through `u` with this `normal`."""
@@ -81,71 +52,85 @@ class Curve:
                 residual, slopes = self._linear(u)
                 step = np.linalg.solve(np.vstack([slopes, normal]), np.append(residual, 0))
                 u = u - step
-                if (size := np.abs(step).max()) < 1e-10:
+                if (size := np.abs(step).max()) < CONVERGED:
                     return u
-            return u if size < 1e-7 else None  # where two branches cross, Newton is slow
+            return u if size < NEARLY_CONVERGED else None
         except (ArithmeticError, ValueError, TypeError):
             return None
 
     def tangent(self, u: np.ndarray, along: np.ndarray) -> np.ndarray:
         slopes = self._linear(u)[1]
-        slopes = slopes / (np.abs(slopes).max(axis=1, keepdims=True, initial=0) + 1e-300)
+        slopes = slopes / np.abs(slopes).max(axis=1, keepdims=True, initial=1e-300)
         direction = np.linalg.svd(np.vstack([slopes, 0 * u]))[2][-1]
         return direction if direction @ along >= 0 else -direction
 
-    def _room(self, u: np.ndarray) -> float:
-        """How far `u` is inside the range of the parameter and the non-negative region."""
-        ends = self.stretch[-1] * np.arcsinh(np.array(self.span) / self.scale[-1])
-        return min(u[-1] - ends[0], ends[1] - u[-1], *(u[:-1][self.sheet.bounded] - 1e-9))
+    def room(self, u: np.ndarray) -> dict[str, float]:
+        """How far `u` is from each kind of edge."""
+        try:
+            gaps = self.sheet.gaps(self.stretch.real(u).tolist()) if self.sheet.borders else []
+            border = min((float(gaps[i]) for i in self.sheet.borders), default=np.inf)
+        except (ArithmeticError, ValueError, TypeError):
+            border = -np.inf
+        return {
+            "range": min(u[-1] - self.edges[0], self.edges[1] - u[-1]),
+            "zero": u[:-1][self.sheet.bounded].min(initial=np.inf) - PRESENT,
+            "border": border,
+        }
+
+    def edge(self, u: np.ndarray) -> str | None:
+        """The kind of edge that `u` lies at, if any."""
+        room = self.room(u)
+        if room["range"] < ON_THE_CURVE:
+            return "range"  # whatever else happens there is left out
+        nearest = min(room, key=room.__getitem__)
+        return nearest if room[nearest] < AT_AN_EDGE else None
+
+    def _advance(
+        self, node: tuple[np.ndarray, np.ndarray], step: float
+    ) -> tuple[np.ndarray, np.ndarray] | None:
+        u, direction = node
+        guess = u + step * direction
+        if min(self.room(guess).values()) <= 0 or (new := self.correct(guess, direction)) is None:
+            return None
+        if min(self.room(new).values()) <= 0 or np.linalg.norm(new - guess) > BEND * step + PRESENT:
+            return None
+        turned = self.tangent(new, direction)
+        return (new, turned) if turned @ direction > SAME_WAY else None
 
     def _march(self, first: np.ndarray, direction: np.ndarray) -> tuple[list[np.ndarray], bool]:
-        """The nodes from `first` to an edge or to infinity, and whether they closed a loop."""
-        nodes, step, far = [first], LONGEST / 64, np.abs(first[:-1]).max(initial=13) + 3
-        while step > SHORTEST and np.abs(nodes[-1][:-1]).max(initial=0) < far:
-            guess = nodes[-1] + step * direction
-            new = self.correct(guess, direction) if self._room(guess) > 0 else None
-            if (
-                new is not None
-                and self._room(new) > 0
-                and np.linalg.norm(new - guess) < 0.1 * step + 1e-9
-            ):
-                turned = self.tangent(new, direction)
-                if turned @ direction > 0.99:
-                    nodes.append(new)
-                    if len(nodes) > 20 and self._on_segment(first, nodes[-2], new):
-                        return [*nodes[:-1], first], True
-                    if len(nodes) > MOST_STEPS:
-                        break
-                    direction, step = turned, min(1.6 * step, LONGEST)
-                    continue
-            step /= 2
-        if self._room(nodes[-1]) > 1e-3 and np.abs(nodes[-1][:-1]).max(initial=0) < far - 6:
-            at = dict(zip(self.sheet.unknowns, self.real(nodes[-1]).tolist(), strict=True))
+        """The nodes from `first` onwards, and whether they closed a loop."""
+
+        def height(u: np.ndarray) -> float:
+            return np.abs(u[:-1]).max(initial=0)
+
+        nodes, infinite = [first], max(INFINITE, height(first) + 3)
+        for new, _ in islice(march((first, direction), self._advance, LONGEST), MOST_STEPS):
+            if len(nodes) >= 20 and self._on_segment(first, nodes[-1], new):
+                return [*nodes, first], True
+            nodes.append(new)
+            if height(new) > infinite:
+                break
+        if not self.edge(nodes[-1]) and height(nodes[-1]) < FAR:
+            at = dict(zip(self.sheet.unknowns, self.stretch.real(nodes[-1]).tolist(), strict=True))
             raise SolverError(f"A branch of equilibria cannot be followed past {at}.")
         return nodes, False
-
-    def follow(self, seed: np.ndarray) -> None:
-        first = self.scaled(seed)
-        direction = self.tangent(first, np.eye(len(seed))[-1])
-        self.nodes, closed = self._march(first, direction)
-        if not closed:
-            self.nodes = self._march(first, -direction)[0][:0:-1] + self.nodes
 
     def _on_segment(self, u: np.ndarray, a: np.ndarray, b: np.ndarray) -> bool:
         chord = b - a
         share = (u - a) @ chord / (chord @ chord)
-        if not -0.05 <= share <= 1.05 or np.linalg.norm(a + share * chord - u) > np.linalg.norm(
-            chord
-        ):
+        foot = a + share * chord
+        if not -BEND <= share <= 1 + BEND or np.linalg.norm(foot - u) > np.linalg.norm(chord):
             return False
-        point = self.correct(a + share * chord, chord)
-        return point is not None and bool(np.abs(point - u).max() < 1e-6)
+        point = self.correct(foot, chord)
+        return point is not None and bool(np.abs(point - u).max() < ON_THE_CURVE)
 
     def passes(self, seed: np.ndarray) -> bool:
-        u = self.scaled(seed)
-        near = np.linalg.norm(np.array(self.nodes) - u, axis=1)
-        pairs = np.flatnonzero(near[:-1] < 2 * LONGEST)
-        return near.min() < 1e-6 or any(self._on_segment(u, *self.nodes[i : i + 2]) for i in pairs)
+        u = self.stretch.scaled(seed)
+        distances = np.linalg.norm(np.array(self.nodes) - u, axis=1)
+        near = np.flatnonzero(distances[:-1] < 2 * LONGEST)
+        return distances.min() < ON_THE_CURVE or any(
+            self._on_segment(u, *self.nodes[i : i + 2]) for i in near
+        )
 
     def at(self, s: float) -> np.ndarray:
         """The point of the curve at the fractional node number `s`."""
@@ -155,4 +140,21 @@ class Curve:
         for nudge in (0, 1e-7, 1e-6, -1e-5):  # Newton fails exactly where two branches cross
             if (point := self.correct(guess + nudge * chord, chord)) is not None:
                 return point
-        raise SolverError(f"A branch of equilibria was lost near {self.real(guess).tolist()}.")
+        near = self.stretch.real(guess).tolist()
+        raise SolverError(f"A branch of equilibria was lost near {near}.")
+
+    def place(self, u: np.ndarray) -> np.ndarray:
+        """All states at `u`, absent ones too, and then the parameter."""
+        z = np.zeros(len(self.sheet.system.states) + 1)
+        z[[*self.sheet.present, -1]] = self.stretch.real(u)
+        return z
+
+    def matrix(self, u: np.ndarray) -> np.ndarray:
+        """The Jacobian at `u`, in the states that the sheet can judge."""
+        entries = self.sheet.jacobian(self.stretch.real(u).tolist())
+        return np.array(entries, dtype=float).reshape(self.sheet.matrix.shape)
+
+    @cached_property
+    def matrices(self) -> np.ndarray:
+        """The Jacobian at each node."""
+        return np.array([self.matrix(u) for u in self.nodes])

@@ -1,22 +1,27 @@
 """Which equilibria are stable over a plane of two parameters."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import sympy as sp
 
 from .._errors import ModelError
-from .._exact.roots import isolated_points
 from .._model.system import System, Values, read_others, read_span
 from .._progress import progress
-from .bifurcations import growth
-from .branches import Sheet, support
+from .flood import Flood
+from .sheets import Atlas, no_jacobian
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+CENTRES = (0.50141, 0.49827)  # of a cell, across and up: just off round thresholds
+SEEDS = (0.02, 0.51, 0.98)  # where, as shares of each range, the search for equilibria begins
+TRIED_CELLS = 3000  # how many cells get a random start of Newton's method, in each round
+MOST_TRIED_SHEETS = 64  # a model with more gets random starts only on sheets already met
+ROUNDS = 8
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -30,12 +35,15 @@ class Regimes:
     stable
         For each tuple of states that are present at some stable equilibrium, the number of such
         equilibria in each cell, indexed ``[y, x]``.
+    undecided
+        The same for equilibria that have no Jacobian, as where a ratio is 0/0. They may attract.
     """
 
     _spans: dict[sp.Symbol, tuple[float, float]]
     x: np.ndarray
     y: np.ndarray
     stable: dict[tuple[str, ...], np.ndarray]
+    undecided: dict[tuple[str, ...], np.ndarray] = field(default_factory=dict)
 
     def plot(
         self,
@@ -55,45 +63,98 @@ class Regimes:
 
     def __repr__(self) -> str:
         shares = (f"({', '.join(k)}) in {(v > 0).mean():.0%}" for k, v in self.stable.items())
-        return f"Stable: {'; '.join(shares) or 'nothing'} of the plane"
+        text = f"Stable: {'; '.join(shares) or 'nothing'} of the plane"
+        return f"{text}. {no_jacobian(self.undecided)}" if self.undecided else text
 
 
-def _stack(entries: list[Any], count: int) -> np.ndarray:
-    return np.array([np.broadcast_to(e, count) for e in entries], dtype=float).reshape(-1, count).T
+class _Search:
+    """Find the equilibria in every cell: solve in a few, and carry each solution across the grid.
 
+    What that misses is sought in two ways. Each kind of cell is solved once in full. And Newton's
+    method starts from random points, above all where the kind changes and a branch may be born.
+    """
 
-def _newton(sheet: Sheet, x: np.ndarray, parameters: np.ndarray) -> np.ndarray:
-    """Newton's method for many cells at once. Rows that do not converge become NaN."""
-    count, n = x.shape
-    for _ in range(10):
-        numbers = _stack(sheet.evaluate([*x.T, *parameters.T]), count)
-        slopes = numbers[:, n:].reshape(count, n, n + 2)[..., :n]
-        broken = ~(np.abs(np.linalg.det(slopes)) > 0) | ~np.isfinite(numbers).all(axis=1)
-        slopes[broken], numbers[broken, :n] = np.eye(n), np.nan
-        step = np.linalg.solve(slopes, numbers[:, :n, None])[..., 0]
-        x = x - step
-        error = np.abs(step).max(axis=1) / np.abs(x).max(axis=1).clip(1e-12)
-        if not (error > 1e-10).any():
-            break
-    return np.where((error < 1e-8)[:, None], x, np.nan)
+    def __init__(self, atlas: Atlas, x: np.ndarray, y: np.ndarray) -> None:
+        self.atlas, self.side = atlas, len(x)
+        self.places = np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
+        self.floods = {sheet: Flood(sheet, self.places, self.side) for sheet in atlas.sheets}
+        self.solved: set[int] = set()
+        self.random = np.random.default_rng(0)
+        marks = [int(share * self.side) for share in SEEDS]
+        self._solve([row * self.side + column for row, column in product(marks, repeat=2)])
+        for _ in range(ROUNDS):
+            kinds = self._kinds()
+            if not (self._solve(self._unsolved(kinds)) | self._try_random_starts(kinds)):
+                break
 
+    def _solve(self, cells: list[int]) -> bool:
+        """Find all equilibria in these cells, and say whether any was new."""
+        news = False
+        for cell in progress(sorted(set(cells) - self.solved), "regimes"):
+            self.solved.add(cell)
+            for sheet, z in self.atlas.solve(self.places[cell]):
+                news |= self.floods[sheet].spread(np.array([cell]), z[None, :-2])
+        return news
 
-def _spread(sheet: Sheet, grid: np.ndarray, cell: tuple[int, int], seed: np.ndarray) -> np.ndarray:
-    """Carry one solution from cell to neighbouring cell, as far as it goes."""
-    layer = np.full((*grid.shape[:2], len(seed)), np.nan)
-    layer[cell], front = seed, np.array([cell])
-    while len(front) and len(seed):
-        sources = np.repeat(front, 4, axis=0)
-        targets = (sources + np.tile([[0, 1], [0, -1], [1, 0], [-1, 0]], (len(front), 1))).clip(
-            0, len(grid) - 1
-        )
-        targets, first = np.unique(targets, axis=0, return_index=True)
-        empty = np.isnan(layer[*targets.T, 0])
-        targets, sources = targets[empty], sources[first][empty]
-        if len(targets):
-            layer[*targets.T] = _newton(sheet, layer[*sources.T], grid[*targets.T])
-        front = targets[~np.isnan(layer[*targets.T, 0])]
-    return layer
+    def _kinds(self) -> np.ndarray:
+        """A number for each cell, shared by those whose equilibria are alike in all but size."""
+        counts = [f.census() for f in self.floods.values() if f.sheet.adopted]
+        table = np.column_stack([np.zeros(len(self.places), int), *counts])
+        codes = table @ self.random.integers(1, 2**40, table.shape[1])  # quicker to sort than rows
+        return np.unique(codes, return_inverse=True)[1]
+
+    def _unsolved(self, kinds: np.ndarray) -> list[int]:
+        """One cell of each kind of which none has been solved in full."""
+        unseen = set(kinds.tolist()) - set(kinds[list(self.solved)].tolist())
+        return [int(self.random.choice(np.flatnonzero(kinds == kind))) for kind in sorted(unseen)]
+
+    def _borders(self, kinds: np.ndarray) -> np.ndarray:
+        """The cells beside one of another kind."""
+        grid = kinds.reshape(self.side, self.side)
+        across, up = grid[:, 1:] != grid[:, :-1], grid[1:] != grid[:-1]
+        border = np.zeros(grid.shape, bool)
+        for part, changes in (
+            (np.s_[:, 1:], across),
+            (np.s_[:, :-1], across),
+            (np.s_[1:], up),
+            (np.s_[:-1], up),
+        ):
+            border[part] |= changes
+        return np.flatnonzero(border)
+
+    def _usual_sizes(self) -> np.ndarray:
+        sizes = np.ones(len(self.atlas.system.states))
+        for sheet in self.floods:
+            if sheet.adopted:
+                sizes[sheet.present] = sheet.sizes
+        return sizes
+
+    def _try_random_starts(self, kinds: np.ndarray) -> bool:
+        anywhere = self.random.integers(len(kinds), size=TRIED_CELLS)
+        cells, sizes, news = np.append(self._borders(kinds), anywhere), self._usual_sizes(), False
+        for sheet, flood in self.floods.items():
+            square = 0 < len(sheet.present) == len(sheet.equations)
+            if not square or not (sheet.adopted or len(self.floods) <= MOST_TRIED_SHEETS):
+                continue
+            shape = len(cells), len(sheet.present)
+            signs = np.where(sheet.bounded, 1, self.random.choice([-1, 1], shape))
+            starts = signs * sizes[sheet.present] * 10 ** self.random.uniform(-2, 2, shape)
+            hits, points = flood.discover(cells, starts)
+            if len(hits) and not sheet.adopted:
+                news |= self._solve([int(hits[0])])  # which tells whether the sheet is real
+            if len(hits) and sheet.adopted:
+                news |= flood.spread(hits, points)
+        return news
+
+    def counts(self, smooth: bool) -> dict[tuple[str, ...], np.ndarray]:
+        """The equilibria that no eigenvalue shows to be unstable, with or without a Jacobian."""
+        found: dict[tuple[str, ...], np.ndarray] = {}
+        for sheet in sorted(self.floods, key=lambda s: (len(s.present), s.present)):
+            if sheet.adopted and sheet.smooth == smooth:
+                count = self.floods[sheet].census()[:, 0].reshape(self.side, self.side)
+                if count.any():
+                    found[sheet.names] = found.get(sheet.names, 0) + count
+        return found
 
 
 def regimes(system: System, values: Values, spans: Values, points: int) -> Regimes:
@@ -102,50 +163,11 @@ def regimes(system: System, values: Values, spans: Values, points: int) -> Regim
     if not isinstance(points, int) or not 2 <= points <= 1000:
         raise ModelError(f"points must be a whole number from 2 to 1000, not {points!r}.")
     varied, others = read_others(system, values, spans)
-    ends = [read_span(p, span) for p, span in zip(varied, spans.values(), strict=True)]
-    centres = np.arange(points) + np.array([[0.50141], [0.49827]])  # just off round thresholds
-    x, y = (low + (high - low) * c / points for (low, high), c in zip(ends, centres, strict=True))
-    grid, n = np.stack(np.meshgrid(x, y), axis=-1), len(system.states)
-    sheets: dict[tuple[int, ...], tuple[Sheet, list[np.ndarray]]] = {}
-    stable: dict[tuple[int, ...], np.ndarray] = {}
-
-    def seed(cell: tuple[int, int]) -> None:
-        """Solve exactly in one cell, and spread each equilibrium that is new."""
-        here = {p: sp.Rational(f"{v:.13g}") for p, v in zip(varied, grid[cell], strict=True)}
-        for point in isolated_points(system, others | here):
-            if (present := support(system, point.tolist())) not in sheets:
-                sheets[present] = Sheet(system, others, varied, present, "numpy"), []
-            (sheet, layers), part = sheets[present], point[list(present)]
-            if any(np.allclose(old[cell], part, 1e-6, 0) for old in layers):
-                continue
-            layer = _spread(sheet, grid, cell, part)
-            fresh = np.isfinite(layer).all(axis=-1) & (layer[..., sheet.bounded] > 1e-12).all(
-                axis=-1
-            )
-            for old in layers:
-                fresh &= ~np.isclose(old, layer, 1e-6, 0).all(axis=-1)
-            layers.append(layer)
-            if fresh.any():
-                matrices = _stack(sheet.jacobian([*layer[fresh].T, *grid[fresh].T]), fresh.sum())
-                spectra = np.linalg.eigvals(np.nan_to_num(matrices, nan=1).reshape(-1, n, n))
-                count = stable.setdefault(present, np.zeros((points, points), dtype=int))
-                count[fresh] += growth(spectra, system.discrete) < -1e-12 * np.abs(spectra).max(
-                    axis=1
-                )
-
-    with np.errstate(all="ignore"):
-        coarse = np.linspace(0.02, 0.98, 4) * points
-        for cell in progress(list(product(coarse.astype(int), repeat=2)), "regimes"):
-            seed((cell[0], cell[1]))
-        # A missed equilibrium would show as a region where nothing is stable, so look again there.
-        bare = np.argwhere(sum(stable.values(), np.zeros((points, points))) == 0)
-        for row, column in np.random.default_rng(0).permutation(bare)[:8]:
-            seed((row, column))
-    names = list(system.equations)
-    found = sorted((k for k in stable if stable[k].any()), key=lambda k: (len(k), k))
-    return Regimes(
-        dict(zip(varied, ends, strict=True)),
-        x,
-        y,
-        {tuple(names[i] for i in k): stable[k] for k in found},
+    ends = {p: read_span(p, span) for p, span in zip(varied, spans.values(), strict=True)}
+    x, y = (
+        low + (high - low) * (np.arange(points) + centre) / points
+        for (low, high), centre in zip(ends.values(), CENTRES, strict=True)
     )
+    with np.errstate(all="ignore"):
+        search = _Search(Atlas(system, others, varied, "numpy"), x, y)
+        return Regimes(ends, x, y, search.counts(smooth=True), search.counts(smooth=False))

@@ -48,10 +48,11 @@ def _line(axes: "Axes", x: np.ndarray, y: np.ndarray, shown: np.ndarray, **style
 
 def _draw_equilibria(axes: "Axes", found: Bifurcations, x: sp.Symbol) -> None:
     color, column = found._model.colors[x.name], found._model.states.index(x)
-    for values, points, stable in found._branches:
+    for values, points, stable, unstable in found._branches:
         line = axes, values, points[:, column]
         _line(*line, _widened(stable), color=color, linewidth=2.2, label="stable")
-        _line(*line, ~stable, linestyle="--", color=GREY, linewidth=1, label="unstable")
+        _line(*line, unstable, linestyle="--", color=GREY, linewidth=1, label="unstable")
+        _line(*line, ~(stable | unstable), linestyle="-.", color=color, label="no Jacobian")
 
 
 def _draw_cycles(axes: "Axes", branch: CycleBranch, x: sp.Symbol) -> None:

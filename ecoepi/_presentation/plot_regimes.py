@@ -1,6 +1,7 @@
 """Maps of regimes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import cycle
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -18,6 +19,53 @@ if TYPE_CHECKING:
 
 #: Paul Tol's light scheme: distinct for colour-blind readers, and not the populations' colours.
 SHADES = ("#77AADD", "#EEDD88", "#44BB99", "#EE8866", "#FFAABB", "#99DDFF", "#BBCC33", "#AAAA00")
+NOTHING, UNKNOWN = "#e4e4e4", "#bdbdbd"
+
+
+def _key(states: Iterable[str]) -> frozenset[str]:
+    return frozenset(map(key, states))
+
+
+def _regimes(found: Regimes) -> tuple[list[list[tuple[str, ...]] | None], np.ndarray]:
+    """Each distinct list of stable equilibria, and for each cell the number of its list.
+
+    None stands for cells where none is known to be stable, but one has no Jacobian.
+    """
+    nothing = np.zeros((len(found.y), len(found.x)), int)
+    unknown = (sum(found.undecided.values(), nothing) > 0) & (sum(found.stable.values()) == 0)
+    counts = np.stack([*found.stable.values(), unknown], axis=-1).reshape(nothing.size, -1)
+    kinds, codes = np.unique(counts, axis=0, return_inverse=True)
+    lists = [
+        None
+        if kind[-1]
+        else [p for p, n in zip(found.stable, kind, strict=False) for _ in range(n)]
+        for kind in kinds
+    ]
+    return lists, codes.reshape(nothing.shape)
+
+
+def _looks(
+    regimes: list[list[tuple[str, ...]] | None], names: Mapping[str, str]
+) -> Iterator[tuple[str, str]]:
+    """The colour and the name of each regime. A named one keeps its colour in every map."""
+    known = {_key(listed(states)): name for states, name in names.items()}
+    nothing = known.pop(_key(["none"]), "no stable equilibrium")
+    own, spare = dict(zip(known, cycle(SHADES))), cycle(SHADES[len(known) :] or SHADES)
+
+    def name(states: tuple[str, ...]) -> str:
+        return (
+            known.get(_key(states)) or ", ".join(tex(sp.Symbol(x)) for x in states) or "extinction"
+        )
+
+    for stable in regimes:
+        if stable is None:
+            yield UNKNOWN, "undecided: no Jacobian"
+        elif not stable:
+            yield NOTHING, nothing
+        elif len(stable) == 1 and _key(stable[0]) in own:
+            yield own[_key(stable[0])], name(stable[0])
+        else:
+            yield next(spare), " or ".join(map(name, stable))
 
 
 def regime_map(
@@ -29,49 +77,24 @@ def regime_map(
     from matplotlib.colors import ListedColormap
     from matplotlib.patches import Patch
 
-    axes, known = axes_or_new(ax), {frozenset(map(key, listed(k))): v for k, v in names.items()}
-    counts = np.stack(
-        [*found.stable.values(), np.zeros((len(found.y), len(found.x)), int)], axis=-1
-    )
-    kinds, codes = np.unique(counts.reshape(-1, counts.shape[-1]), axis=0, return_inverse=True)
-    colors, patches, spare = (
-        [],
-        [],
-        list(SHADES[len(known.keys() - {frozenset(["none"])}) :] or SHADES),
-    )
-    order = [k for k in known if k != frozenset(["none"])]
-    for kind in kinds:
-        present = [p for p, n in zip(found.stable, kind, strict=False) for _ in range(n)]
-        keys = [frozenset(map(key, p)) for p in present]
-        words = [
-            known.get(k) or ", ".join(tex(sp.Symbol(x)) for x in p) or "extinction"
-            for k, p in zip(keys, present, strict=True)
-        ]
-        if not present:
-            colors.append("#e4e4e4")
-        elif len(keys) == 1 and keys[0] in order:  # a named regime keeps its colour in every map
-            colors.append(SHADES[order.index(keys[0]) % len(SHADES)])
-        else:
-            spare.append(spare.pop(0))
-            colors.append(spare[-1])
-        text = " or ".join(words) or known.get(frozenset(["none"]), "no stable equilibrium")
-        patches.append(Patch(facecolor=colors[-1], edgecolor="#888888", linewidth=0.5, label=text))
+    axes, (regimes, codes) = axes_or_new(ax), _regimes(found)
+    looks = list(_looks(regimes, names))
+    colors = ListedColormap([color for color, _ in looks])
     axes.grid(False)
     axes.locator_params(nbins=6)
-    axes.pcolormesh(
-        found.x,
-        found.y,
-        codes.reshape(counts.shape[:2]),
-        cmap=ListedColormap(colors),
-        vmin=-0.5,
-        vmax=len(colors) - 0.5,
-    )
+    axes.pcolormesh(found.x, found.y, codes, cmap=colors, vmin=-0.5, vmax=len(looks) - 0.5)
     for text, place in marks.items():
         axes.plot(*place, "o", color=INK, markersize=4, clip_on=False)
         axes.annotate(text, place, xytext=(4, 4), textcoords="offset points", fontsize=9)
     ranks = {name: i for i, name in enumerate(names.values())}
-    patches.sort(key=lambda p: ranks.get(str(p.get_label()), len(ranks)))
-    legend_below(axes, {p.get_label(): p for p in patches}, columns=3, narrow=1)
+    patches = {
+        name: Patch(facecolor=color, edgecolor="#888888", linewidth=0.5, label=name)
+        for color, name in sorted(looks, key=lambda look: ranks.get(look[1], len(ranks)))
+    }
+    legend_below(axes, patches, columns=3, narrow=1)
+    if found.undecided:
+        title = "Equilibria with no Jacobian may attract too"
+        axes.get_legend().set_title(title, prop={"size": 8.5})
     (across, xlim), (up, ylim) = found._spans.items()
     axes.set(xlabel=tex(across), xlim=xlim, ylabel=tex(up), ylim=ylim)
     return axes

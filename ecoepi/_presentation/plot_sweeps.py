@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._errors import ModelError
-from .._model.system import System, Values, read_others, read_span, read_start
+from .._model.system import System, Values, read_others, read_span, read_start, require_given
 from .._numerical.simulation import fixed_steps
 from .plot_runs import axes_or_new, label
 
@@ -50,6 +50,7 @@ def orbit_diagram(
         raise ModelError("An orbit diagram needs a Map, and at least 150 steps.")
     (varied,), others = read_others(model, values, [parameter])
     grid, axes = np.linspace(*read_span(varied, span), 502)[1:-1], axes_or_new(ax)
+    require_given(model, others | {varied: grid})
     numbers = [grid if p == varied else float(others[p]) for p in model.parameters]
     first = [float(v) for v in read_start(model, start).values()]
     orbits = fixed_steps(model, np.tile(first, (len(grid), 1)), numbers, np.arange(until + 1))

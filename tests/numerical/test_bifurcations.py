@@ -2,8 +2,9 @@
 
 import numpy as np
 import pytest
+import sympy as sp
 
-from ecoepi import Map, Model, ModelError
+from ecoepi import Map, Model, ModelError, plot
 
 ROTATION = {"x": "({m})*x - y + {s}*x*(x^2 + y^2)", "y": "x + ({m})*y + {s}*y*(x^2 + y^2)"}
 
@@ -128,3 +129,131 @@ def test_regimes_count_two_stable_points_with_the_same_populations():
     found = model.regimes({}, {"p": (1, 5), "q": (0, 3)}, points=40)
     p, q = np.meshgrid(found.x, found.y)
     assert (found.stable["x",] == 1 + (27 * (p - 3) ** 2 < 4 * q**3)).all()
+
+
+X, Y, P, Q = sp.symbols("x y p q")
+PITCHFORKS = {
+    "tilted": Model({"x": "(p - 1)(x - 2) - (x - 2)^3"}),
+    "subcritical": Model({"x": "(p - 1)*x + x^3", "y": "x^2 - y"}, real="x y"),
+    "toggle switch": Model({"x": "2p/(1 + y^2) - x", "y": "2p/(1 + x^2) - y"}),
+    "tanh": Model({"x": "p*tanh(x) - x"}, real="x"),
+    "a map": Map({"x": "p*x - x^3"}, real="x"),
+}
+
+
+@pytest.mark.parametrize("name", PITCHFORKS)
+@pytest.mark.parametrize("span", [(0, 1.9), (0.9, 1.3)])
+def test_a_pitchfork_is_listed_once(name, span):
+    (found,) = PITCHFORKS[name].bifurcations({}, "p", span)
+    assert (found.kind, found.value) == ("transcritical", pytest.approx(1, abs=1e-6))
+
+
+TREATED = {"S": "1 - p*S*I - S", "E": "p*S*I - 2E", "I": "E - I - a*I/(1 + 9I)"}
+
+
+@pytest.mark.parametrize(
+    ("model", "values", "direction"),
+    [
+        (Model({"I": "p*I(1 - I)(1 + a*I) - I"}), {"a": 0.99}, "forward"),
+        (Model({"I": "p*I(1 - I)(1 + a*I) - I"}), {"a": 1.01}, "backward"),
+        (Model({"I": "I(1 - p - I)"}), {}, "forward"),  # it is the invader that counts, not p
+        (Model({"I": "I(p - 1 - I^2)"}), {}, "forward"),
+        (Model({"I": "I(p - 1 + I^2)"}), {}, "backward"),
+        (Model({"I": "1e-6I(p - 1 + I/1e9)"}), {}, "backward"),
+        (Model(TREATED), {"a": 0.1}, "forward"),
+        (Model(TREATED), {"a": 1}, "backward"),
+        (Map({"I": "p*I/(1 + I)"}), {}, "forward"),
+        (Map({"I": "p*I*exp(I - I^2)"}), {}, "backward"),
+        (Model({"x": "(x - 1)(p - x)"}), {}, None),
+    ],
+)
+def test_the_direction_of_a_transcritical_point(model, values, direction):
+    found = model.bifurcations(values, "p", (0.1, 5))
+    assert [b.direction for b in found if b.kind == "transcritical"] == [direction]
+
+
+KINKED = {
+    "a quota": (
+        Model({"x": X * (1 - X) - sp.Min(P, 4 * X / 5)}),
+        [("fold", 0.16), ("fold", 0.25)],
+    ),
+    "a harmless kink": (Model({"x": 1 - X - sp.Max(0, X - P)}), []),
+    "an invader's kink": (
+        Model({"x": P - X, "y": Y * (sp.Min(X, 2 - X) - 0.5 - Y)}),
+        [("transcritical", 0.5), ("transcritical", 1.5)],
+    ),
+    "a focus that flips": (
+        Model({"x": sp.Abs(X - 1) - Y, "y": 3 * (X - P)}, real="y"),
+        [("border-collision", 1)],
+    ),
+    "a jump": (
+        Model({"x": P - X + sp.Heaviside(X - 1) / 2}),
+        [("border-collision", 0.5), ("border-collision", 1)],
+    ),
+}
+
+
+@pytest.mark.parametrize("name", KINKED)
+def test_models_in_pieces(name):
+    model, expected = KINKED[name]
+    found = model.bifurcations({}, "p", (0, 2))
+    assert [(b.kind, b.value) for b in found] == [(k, pytest.approx(v)) for k, v in expected]
+
+
+def test_equilibria_with_no_jacobian_are_listed_and_not_judged():
+    model = Model({"x": "x(1 - x) - p*x*y/(x + y)", "y": "y(x/(x + y) - q)"})
+    found = model.bifurcations({"q": 0.5}, "p", (0.1, 3))
+    assert [(b.kind, b.value) for b in found] == [
+        ("hopf", pytest.approx(5 / 3)),
+        ("transcritical", pytest.approx(2)),
+    ]
+    assert found[1].point == {"x": 0, "y": 0} and "no population have no Jacobian" in repr(found)
+    axes = found.plot("x", ax=plot.panels()[1][0])
+    (origin,) = (line for line in axes.lines if line.get_label() == "no Jacobian")
+    assert not origin.get_ydata().any()
+
+
+def test_regimes_do_not_say_that_nothing_is_stable_for_want_of_a_jacobian():
+    model = Model(
+        {"S": "S(1 - S) - p*S*I", "I": "p*S*I - 2I - I*Y/(Y + I)", "Y": "I*Y/(Y + I) - q*Y"}
+    )
+    found = model.regimes({}, {"p": (0, 4), "q": (1, 2)}, points=20)
+    assert found.undecided.keys() == {(), ("S",)} and found.undecided["S",].all()
+    assert (found.stable["S", "I"] == (found.x > 2)).all() and "no Jacobian" in repr(found)
+    legend = found.plot(ax=plot.panels()[1][0]).get_legend()
+    assert [text.get_text() for text in legend.texts] == ["undecided: no Jacobian", "$S$, $I$"]
+
+
+@pytest.mark.parametrize("size", [1e-9, 1, 1e9])
+def test_every_bistable_cell_of_the_budworm(size):
+    model = Model({"x": "r*x(1 - x/(K*s)) - s*x^2/(s^2 + x^2)"})
+    found = model.regimes({"s": size}, {"r": (0, 3), "K": (1, 20)})
+    r, K = np.meshgrid(found.x, found.y)
+    b, c, d = -K, 1 + K / r, -K  # the positive equilibria solve x³ + bx² + cx + d = 0
+    three = 18 * b * c * d - 4 * b**3 * d + b**2 * c**2 - 4 * c**3 - 27 * d**2 > 0
+    assert three.sum() == 1231 and (found.stable["x",] == 1 + three).all()
+
+
+def test_an_island_of_survival_that_no_seed_meets():
+    model = Model({"x": "x(0.05 - (x - 1)^2 - (p - 1)^2 - (q - 3)^2)"})
+    found = model.regimes({}, {"p": (0, 4), "q": (0, 4)}, points=60)
+    p, q = np.meshgrid(found.x, found.y)
+    assert (found.stable["x",] == ((p - 1) ** 2 + (q - 3) ** 2 < 0.05)).all()
+
+
+def test_regimes_of_a_model_in_pieces():
+    found = Model({"x": X * (1 - X) - sp.Min(P, Q * X)}).regimes({}, {"p": (0, 0.4), "q": (0, 2)})
+    p, q = np.meshgrid(found.x, found.y)
+    in_proportion = (q < 1) & (q * (1 - q) < p)
+    at_the_quota = q * (0.5 + np.sqrt((0.25 - p).clip(0))) > np.where(p < 0.25, p, np.inf)
+    assert (found.stable["x",] == in_proportion.astype(int) + at_the_quota).all()
+    assert (found.stable[()] == (q > 1)).all()
+
+
+def test_standing_assumptions_hold_across_a_sweep():
+    model = Model({"x": "x(p - x)"}, given=["p < 1"])
+    with pytest.raises(ModelError, match="assumes p < 1"):
+        model.bifurcations({}, "p", (0, 2))
+    with pytest.raises(ModelError, match="assumes p < 1"):
+        model.simulate({"p": [0.5, 2]}, {"x": 1}, 1)
+    assert not model.bifurcations({}, "p", (0, 1))

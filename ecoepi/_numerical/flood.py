@@ -1,0 +1,124 @@
+"""Carry the solutions on one sheet from cell to cell of a grid of two parameters."""
+
+import numpy as np
+
+from .._errors import SolverError
+from .rates import stacked
+from .sheets import Sheet, growth
+
+SETTLED = 1e-8  # a Newton step this short, state by state, leaves an error far below SAME
+SAME = 1e-6  # solutions that agree so far, state by state, are one
+SMALL = 1e-4  # below this share of its usual size, a state's errors are not taken as relative
+PRESENT = 1e-10  # a population below this share of its usual size is a zero that Newton blurred
+NEUTRAL = 1e-12  # a growth rate this small, beside the largest eigenvalue, proves no stability
+MOST_SOLUTIONS = 50
+
+
+class Flood:
+    """All known solutions in each cell, as [cell, solution, state], with NaN in the free places.
+
+    Those with a negative population or outside the piece are kept too, though never counted: they
+    join parts of the plane that would otherwise each need a seed.
+    """
+
+    def __init__(self, sheet: Sheet, places: np.ndarray, side: int) -> None:
+        self.sheet, self.places, self.side = sheet, places, side
+        self.solutions = np.empty((len(places), 0, len(sheet.present)))
+        self.counts = np.zeros(len(places), int)
+        self._census: np.ndarray | None = None
+
+    def _sizes(self, x: np.ndarray) -> np.ndarray:
+        return np.abs(x) + SMALL * self.sheet.sizes
+
+    def _newton(
+        self, cells: np.ndarray, x: np.ndarray, steps: int
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Newton's method in many cells at once: the cells where it converged, and the limits."""
+        x, k = x.copy(), x.shape[1]
+        active, converged = np.arange(len(x)), np.zeros(len(x), bool)
+        for _ in range(steps):
+            arguments = [*x[active].T, *self.places[cells[active]].T]
+            numbers = stacked(self.sheet.evaluate(arguments), len(active))
+            slopes = numbers[:, k:].reshape(len(active), k, k + 2)[..., :k]
+            usable = np.isfinite(numbers).all(axis=1) & (np.linalg.slogdet(slopes)[0] != 0)
+            step = np.linalg.solve(slopes[usable], numbers[usable, :k, None])[..., 0]
+            active = active[usable]
+            x[active] -= step
+            done = (np.abs(step) < SETTLED * self._sizes(x[active])).all(axis=1)
+            converged[active[done]] = True
+            if not len(active := active[~done]):
+                break
+        return cells[converged], x[converged]
+
+    def _is_new(self, cells: np.ndarray, x: np.ndarray) -> np.ndarray:
+        gaps = np.abs(self.solutions[cells] - x[:, None])
+        return ~(gaps < SAME * self._sizes(x)[:, None]).all(axis=2).any(axis=1)
+
+    def _store(self, cells: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Keep the solutions that are new, and return them."""
+        kept, waiting = np.zeros(len(cells), bool), np.arange(len(cells))
+        while len(waiting := waiting[self._is_new(cells[waiting], x[waiting])]):
+            once, first = np.unique(cells[waiting], return_index=True)
+            if (width := self.counts[once].max() + 1) > MOST_SOLUTIONS:
+                raise SolverError(
+                    f"There are over {MOST_SOLUTIONS} equilibria to follow in a cell."
+                )
+            if width > self.solutions.shape[1]:
+                self.solutions = np.pad(
+                    self.solutions, [(0, 0), (0, 1), (0, 0)], constant_values=np.nan
+                )
+            self.solutions[once, self.counts[once]] = x[waiting[first]]
+            self.counts[once] += 1
+            kept[waiting[first]] = True
+        return cells[kept], x[kept]
+
+    def _neighbours(self, cells: np.ndarray) -> np.ndarray:
+        """Four for each cell. At the rim, the cell itself stands in."""
+        rows, columns = np.divmod(cells[:, None], self.side)
+        rows, columns = rows + np.array([0, 0, 1, -1]), columns + np.array([1, -1, 0, 0])
+        return (rows.clip(0, self.side - 1) * self.side + columns.clip(0, self.side - 1)).ravel()
+
+    def spread(self, cells: np.ndarray, x: np.ndarray) -> bool:
+        """Carry solutions as far as they go, and say whether any was new.
+
+        Each goes to all its neighbours, even those that hold a solution already: past a fold,
+        that may be the other of two stable states.
+        """
+        if not self.sheet.present:  # the origin is the same everywhere
+            cells, x = np.arange(len(self.places)), np.empty((len(self.places), 0))
+        cells, x = self._store(cells, x)
+        if news := len(cells) > 0:
+            self._census = None
+        while len(cells) and self.sheet.present:
+            cells, x = self._store(*self._newton(self._neighbours(cells), x.repeat(4, axis=0), 10))
+        return news
+
+    def _counts_here(self, cells: np.ndarray, x: np.ndarray) -> np.ndarray:
+        """Which solutions are equilibria of this sheet: positive, and inside its piece."""
+        sheet = self.sheet
+        good = (x > PRESENT * sheet.sizes)[:, sheet.bounded].all(axis=1)
+        if sheet.borders:
+            gaps = stacked(sheet.gaps([*x.T, *self.places[cells].T]), len(x))
+            good &= (gaps[:, sheet.borders] > 0).all(axis=1)
+        return good
+
+    def discover(self, cells: np.ndarray, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The unknown equilibria that Newton's method finds from far-off `starts`."""
+        cells, x = self._newton(cells, starts, 25)
+        found = self._counts_here(cells, x) & self._is_new(cells, x)
+        return cells[found], x[found]
+
+    def census(self) -> np.ndarray:
+        """For each cell, how many equilibria have 0, 1, 2 ... directions that do not contract."""
+        if self._census is None:
+            cells, slots = np.nonzero(np.arange(self.solutions.shape[1]) < self.counts[:, None])
+            x = self.solutions[cells, slots]
+            good, n = self._counts_here(cells, x), len(self.sheet.judged)
+            cells, x = cells[good], x[good]
+            entries = stacked(self.sheet.jacobian([*x.T, *self.places[cells].T]), len(x))
+            spectra = np.linalg.eigvals(np.nan_to_num(entries, nan=1).reshape(len(x), n, n))
+            noise = NEUTRAL * np.abs(spectra).max(axis=1, keepdims=True, initial=0)
+            leaving = (growth(spectra, self.sheet.system.discrete) >= -noise).sum(axis=1)
+            self._census = np.zeros((len(self.places), n + 1), int)
+            np.add.at(self._census, (cells, leaving), 1)
+        return self._census

@@ -1,0 +1,145 @@
+"""The equations for equilibria while parameters vary, compiled face by face and piece by piece."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+
+import numpy as np
+import sympy as sp
+from scipy import linalg
+
+from .._errors import SolverError
+from .._exact.faces import Face, faces
+from .._exact.roots import has_jacobian, isolated_points, slopes
+from .._model.system import Exact, System, compile_formulas, require_given
+
+ON_A_KINK = 1e-10  # a gap this small, beside its own terms, is zero but for rounding
+
+
+def _relative(gap: sp.Expr) -> sp.Expr:
+    """`gap` as a share of its terms, so that it means the same at any scale."""
+    terms = sp.Add.make_args(gap)
+    return gap / sp.Add(*map(sp.Abs, terms)) if len(terms) > 1 else gap
+
+
+class Sheet:
+    """The equilibria at which just the states `present` are non-zero, in one smooth piece.
+
+    Its functions take the present states, then the parameters that vary. The first equilibrium
+    that it `adopt`s settles the attributes below.
+
+    Attributes
+    ----------
+    sizes
+        A typical size for each present state.
+    smooth
+        Whether these equilibria have a Jacobian. They have none where a term is 0/0 or the root of
+        zero, or if they stay on a kink.
+    judged
+        The states that `jacobian` covers: all if it is smooth, or else the present ones, or none.
+    """
+
+    def __init__(self, atlas: "Atlas", face: Face) -> None:
+        self.atlas, self.face, self.system = atlas, face, atlas.system
+        self.present = [self.system.states.index(x) for x in face.unknowns]
+        self.names = tuple(x.name for x in face.unknowns)
+        self.unknowns = [*face.unknowns, *atlas.varied]
+        self.bounded = np.array([bool(x.is_nonnegative) for x in face.unknowns], dtype=bool)
+        self.equations, self.borders = face.equations, list(range(len(face.bounds)))
+        self.sizes, self.adopted = np.ones(len(self.present)), False
+        self.smooth, self.judged = False, list[int]()
+
+    def _compile(self, formulas: Sequence[sp.Expr]) -> Callable[..., list]:
+        return compile_formulas(formulas, self.unknowns, module=self.atlas.module)
+
+    @cached_property
+    def evaluate(self) -> Callable[..., list]:
+        """The equations, then their derivatives row by row."""
+        derivatives = [e.diff(z) for e in self.equations for z in self.unknowns]
+        return self._compile([*self.equations, *derivatives])
+
+    @cached_property
+    def gaps(self) -> Callable[..., list]:
+        """For each border of the piece, a number that is positive inside it."""
+        return self._compile([_relative(bound.gap) for bound in self.face.bounds])
+
+    @cached_property
+    def _whole_matrix(self) -> sp.ImmutableMatrix:
+        return self.atlas.jacobian(self.face.zeros)
+
+    @cached_property
+    def matrix(self) -> sp.ImmutableMatrix:
+        return self._whole_matrix.extract(self.judged, self.judged)
+
+    @cached_property
+    def jacobian(self) -> Callable[..., list]:
+        """The entries of `matrix`, row by row."""
+        return self._compile(list(self.matrix))
+
+    def adopt(self, z: np.ndarray, smooth: bool) -> None:
+        k = len(self.present)
+        self.adopted, self.smooth = True, smooth
+        self.sizes = np.where(z[:k] != 0, np.abs(z[:k]), 1)
+        self.borders = [i for i, gap in enumerate(self.gaps(z.tolist())) if gap > ON_A_KINK]
+        own_block = self._whole_matrix.extract(self.present, self.present)
+        if smooth:
+            self.judged = list(range(len(self.system.states)))
+        elif len(self.borders) == len(self.face.bounds) and not own_block.has(sp.nan, sp.zoo):
+            self.judged = self.present
+        if (count := len(self.equations)) > k:  # an absent state balances by itself: drop repeats
+            rows = np.reshape(self.evaluate(z.tolist())[count:], (count, -1))[:, :k]
+            independent = linalg.qr(rows.T, pivoting=True)[2][:k] if k else []
+            self.equations = [self.equations[i] for i in independent]
+            del self.evaluate
+
+    def holds(self, z: np.ndarray) -> bool:
+        """Whether an equilibrium with these present states lies in this piece."""
+        try:
+            return all(gap > -ON_A_KINK for gap in self.gaps(z.tolist()))
+        except (ArithmeticError, ValueError, TypeError):
+            return False
+
+
+class Atlas:
+    """All sheets of a model in which the parameters `varied` move and the `others` are fixed."""
+
+    def __init__(self, system: System, others: Exact, varied: list[sp.Symbol], module: str) -> None:
+        self.system, self.others, self.varied, self.module = system, others, varied, module
+        self.sheets = [Sheet(self, face) for face in faces(system, others)]
+
+    def jacobian(self, zeros: Exact) -> sp.ImmutableMatrix:
+        """The model's Jacobian with the populations in `zeros` gone, and a step at each kink."""
+        model, fixed = slopes(self.system), self.others | zeros
+        steps: Exact = {}
+        for weight, switch in model.switches.items():
+            gap = switch.gap.xreplace(steps).xreplace(fixed)
+            steps[weight] = sp.S.One if gap.has(sp.nan, sp.zoo) else sp.Heaviside(gap, 1)
+        return model.matrix.xreplace(steps).xreplace(fixed)
+
+    def solve(self, place: Sequence[float]) -> list[tuple[Sheet, np.ndarray]]:
+        """The equilibria at these values of `varied`: each one's sheet, and its arguments there."""
+        rounded = [sp.Rational(f"{value:.13g}") for value in place]  # short numbers are quicker
+        values = self.others | dict(zip(self.varied, rounded, strict=True))
+        require_given(self.system, values)
+        found = []
+        for point in isolated_points(self.system, values):
+            states = self.system.states
+            present = [i for i, x in enumerate(states) if point[i] or not x.is_nonnegative]
+            z = np.array([*point[present], *rounded], dtype=float)
+            sheet = next((s for s in self.sheets if s.present == present and s.holds(z)), None)
+            if sheet is None or len(sheet.equations) < len(present):
+                raise SolverError(f"The equilibrium {tuple(point.tolist())} cannot be followed.")
+            if not sheet.adopted:
+                sheet.adopt(z, has_jacobian(self.system, values, point))
+            found.append((sheet, z))
+        return found
+
+
+def growth(eigenvalues: np.ndarray, discrete: bool) -> np.ndarray:
+    """For each eigenvalue, a number that is positive just where it makes deviations grow."""
+    return np.abs(eigenvalues) - 1 if discrete else eigenvalues.real
+
+
+def no_jacobian(supports: Iterable[tuple[str, ...]]) -> str:
+    """A note on the equilibria, named by the states present, that eigenvalues cannot judge."""
+    named = " or ".join(", ".join(names) or "no population" for names in dict.fromkeys(supports))
+    return named and f"Equilibria with {named} have no Jacobian, so their stability is not judged."
