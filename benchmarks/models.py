@@ -49,24 +49,13 @@ def plain(t: float, state: Sequence[float], beta: float = 0.9) -> list[float]:
     ]
 
 
-def sbml() -> str:
-    """FEAR as SBML rate rules, for libroadrunner."""
-    from sympy.printing.mathml import MathMLContentPrinter
+def chain(stages: int) -> Model:
+    """An epidemic with births and so many latent stages."""
+    rates = {"S": "A - beta*S*I - mu*S", "E1": "beta*S*I - (k + mu)*E1"}
+    rates |= {f"E{i}": f"k*E{i - 1} - (k + mu)*E{i}" for i in range(2, stages + 1)}
+    return Model(rates | {"I": f"k*E{stages} - (gamma + mu)*I", "R": "gamma*I - mu*R"})
 
-    printer = MathMLContentPrinter()
-    parameters = "".join(
-        f'<parameter id="{name}" value="{value}" constant="false"/>'
-        for name, value in (VALUES | START).items()
-    )
-    rules = ""
-    for state, rate in Model(FEAR).equations.items():
-        # The printer would turn beta into a Greek letter and K1 into a subscript.
-        plain_names = {s: type(s)(f"Q{s.name}Q") for s in rate.free_symbols}
-        math = printer.doprint(rate.xreplace(plain_names)).replace("Q", "")
-        rules += f'<rateRule variable="{state}">'
-        rules += f'<math xmlns="http://www.w3.org/1998/Math/MathML">{math}</math></rateRule>'
-    return (
-        '<sbml xmlns="http://www.sbml.org/sbml/level3/version1/core" level="3" version="1"><model>'
-        f"<listOfParameters>{parameters}</listOfParameters>"
-        f"<listOfRules>{rules}</listOfRules></model></sbml>"
-    )
+
+def some_values(model: Model | Map) -> dict[str, float]:
+    """Values with nothing special about them, at which to check formulas."""
+    return {p.name: round(1.37 / (1 + 0.43 * i), 3) for i, p in enumerate(model.parameters)}

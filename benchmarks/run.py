@@ -1,148 +1,214 @@
-"""Time ecoepi beside other tools, in one run, with each result's error beside its time."""
+"""Time ecoepi beside other tools, in one run, with each result's error beside its time.
+
+python benchmarks/run.py [names of sections]
+"""
 
 import os
+import sys
 import time
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
 from importlib.util import find_spec
-from typing import Any
+from typing import Any, TypeVar
 
 import models
 import numpy as np
+import pages
+import peers
 import sympy as sp
 from explorer import redraws
 from scipy.integrate import solve_ivp
 
-from ecoepi import Model, SolverError
+from ecoepi import Map, Model, SolverError
 from ecoepi._errors import time_limit
-from ecoepi._exact.algebra import _readable_factors
 from ecoepi._numerical.simulation import TOLERANCE
 
-Solver = Callable[[float], np.ndarray]  # from a tolerance to the solution
+T = TypeVar("T")
+Solver = Callable[[float], Any]  # from a tolerance to the solution, as an array or a Run
 
-TIMES, TARGET, SOLVE_LIMIT = np.linspace(0, 500, 1001), 1e-5, 20
-FEAR = Model(models.FEAR)
+TARGET, SOLVE_LIMIT = 1e-5, 10
+FEAR, BETAS = Model(models.FEAR), np.linspace(0, 6, 2000)
+HEYOKA, ROADRUNNER = (
+    bool(find_spec("heyoka")),
+    bool(find_spec("roadrunner") and find_spec("libsbml")),
+)
 
 
-def timed(work: Callable[[], Any]) -> tuple[float, Any]:
+def timed(work: Callable[[], T]) -> tuple[float, T]:
     began = time.perf_counter()
     result = work()
     return time.perf_counter() - began, result
 
 
 def forget() -> None:
+    """Empty every cache that outlives a model: SymPy's, heyoka's and ours."""
     sp.core.cache.clear_cache()
-    _readable_factors.cache_clear()
+    peers.forget_compiled()
+    for name, module in list(sys.modules.items()):
+        for item in vars(module).values() if name.startswith("ecoepi") else ():
+            if hasattr(item, "cache_clear"):
+                item.cache_clear()
 
 
-def scipy_run(beta: float, method: str, tolerance: float) -> np.ndarray:
-    options = {"rtol": tolerance, "atol": tolerance / 100, "args": (beta,)}
-    return solve_ivp(models.plain, (0, 500), [1.0] * 3, method, TIMES, **options).y
+def cold(work: Callable[[], T]) -> tuple[float, T]:
+    """The best of three, each with empty caches. `work` must make its own model."""
+    results = []
+    for _ in range(3):
+        forget()
+        results.append(timed(work))
+    return min(results, key=lambda result: result[0])
 
 
-def our_run(beta: Any, tolerance: float) -> np.ndarray:
-    run = FEAR.simulate(models.VALUES | {"beta": beta}, models.START, 500, tolerance=tolerance)
-    return np.stack([run[x] for x in models.START], axis=-2)
+def ours(beta: Any, tolerance: float, method: str = "adaptive", model: Model | None = FEAR) -> Any:
+    """A run of the model, which is read from its text again if it is None."""
+    values = models.VALUES | {"beta": beta}
+    chosen = model or Model(models.FEAR)
+    return chosen.simulate(values, models.START, 500, method=method, tolerance=tolerance)
 
 
-def race(solvers: dict[str, Solver], reference: np.ndarray, rounds: int) -> None:
+def as_array(result: Any) -> np.ndarray:
+    if isinstance(result, np.ndarray):
+        return result
+    return np.stack([result[x] for x in models.START], axis=-2)
+
+
+def race(
+    solvers: dict[str, Solver], reference: np.ndarray, rounds: int, *, fresh: bool = False
+) -> None:
     """Time each solver at the loosest tolerance, in half decades, that meets TARGET.
 
     They take turns and keep their best time, so that a busy spell does not favour one of them.
+    Ratios are to the first. With `fresh`, the caches are emptied before each turn.
     """
 
-    def error(result: np.ndarray) -> float:
-        return np.abs(result - reference).max()
+    def error(result: Any) -> float:
+        return np.abs(as_array(result) - reference).max()
 
-    tolerances = 10 ** -np.arange(7, 13, 0.5)  # no solver meets TARGET with a looser one
-    runs = {
-        name: partial(solve, next(tol for tol in tolerances if error(solve(tol)) <= TARGET))
-        for name, solve in solvers.items()
-    }
-    runs["ecoepi, as by default"] = partial(solvers["ecoepi"], TOLERANCE)
-    best, errors = dict.fromkeys(runs, np.inf), {}
+    def loosest(name: str) -> float:
+        first = 4 if "heyoka" in name or "taylor" in name else 6.5  # none passes with a looser one
+        tolerances = 10 ** -np.arange(first, 13, 0.5)
+        return next(tol for tol in tolerances if error(solvers[name](tol)) <= TARGET)
+
+    tolerances = {name: TOLERANCE if "default" in name else loosest(name) for name in solvers}
+    best, errors = dict.fromkeys(solvers, np.inf), {}
     for _ in range(rounds):
-        for name, run in runs.items():
-            seconds, result = timed(run)
+        for name, solve in solvers.items():
+            if fresh:
+                forget()
+            seconds, result = timed(partial(solve, tolerances[name]))
             best[name], errors[name] = min(best[name], seconds), error(result)
-    for name, run in runs.items():
+    for name in solvers:
         print(
-            f"  {name:<22} tolerance {run.args[-1]:.0e} {best[name] * 1000:9.1f} ms"
-            f"   error {errors[name]:.0e}   {best[name] / best['ecoepi']:5.1f} x ecoepi"
+            f"  {name:<22} tolerance {tolerances[name]:.0e} {best[name] * 1000:9.1f} ms"
+            f"   error {errors[name]:.0e}   ratio {best[name] / next(iter(best.values())):6.2f}"
         )
 
 
+def residual(model: Model | Map, points: list[Any], values: dict[str, Any]) -> float:
+    """The largest rate of change at any of these equilibria, numbers or formulas, at `values`."""
+    exact = {p: sp.Rational(str(values[p.name])) for p in model.parameters}
+    worst = 0.0
+    for point in points:
+        at = {x: sp.sympify(point[x]).xreplace(exact) for x in model.states}
+        worst = max(worst, *(abs(complex(f.xreplace(exact | at))) for f in model._drift))
+    return worst
+
+
+def solve_beside(model: Model | Map, seconds: float) -> str:
+    forget()
+    try:
+        with time_limit(SOLVE_LIMIT, "no answer"):
+            theirs = timed(partial(sp.solve, model._drift, model.states))[0]
+    except (SolverError, NotImplementedError):
+        return "sympy.solve: no answer"
+    return f"sympy.solve: ratio {theirs / seconds:.1f}"
+
+
 def symbolic() -> None:
-    print(f"Symbolic equilibria and conditions (sympy.solve is stopped after {SOLVE_LIMIT} s)")
-    for paper in ("maisaroh2020", "salamah2020", "akbar2009", "hidayati", "miswanto2024"):
-        forget()
+    print(f"Equilibria and their conditions as formulas (sympy.solve gets {SOLVE_LIMIT} s)")
+
+    def conditions(paper: str) -> list[Any]:
+        return [(e, e.exists_if, e.stable_if) for e in models.build(paper).equilibria()]
+
+    for paper in ("maisaroh2020", "salamah2020", "akbar2009", "miswanto2024"):
+        seconds, found = cold(partial(conditions, paper))
         model = models.build(paper)
-        ours, _ = timed(lambda m=model: [(e.exists_if, e.stable_if) for e in m.equilibria()])  # type: ignore[misc]
-        try:
-            with time_limit(SOLVE_LIMIT, "no answer"):
-                theirs = f"{timed(partial(sp.solve, model._drift, model.states))[0]:.1f} s"
-        except (SolverError, NotImplementedError):
-            theirs = "no answer"
-        print(f"  {paper:<14}{ours:5.2f} s   sympy.solve: {theirs}")
+        points = [e.point for e, *_ in found if not e.free]
+        error = residual(model, points, models.some_values(model))
+        print(
+            f"  {paper:<14}{seconds:5.2f} s   residual {error:.0e}   {solve_beside(model, seconds)}"
+        )
 
 
-def roadrunner_loop() -> Callable[[Any, float], np.ndarray]:
-    import roadrunner
+def chain() -> None:
+    print("Equilibria of the chain S, E1 ... E11, I, R")
+    model = models.chain(11)
+    values = models.some_values(model) | {"beta": 5000}
+    for name, arguments in (("as numbers", [values]), ("as formulas", [])):
+        seconds, found = cold(lambda a=arguments: models.chain(11).equilibria(*a))  # type: ignore[misc]
+        error = residual(model, [e.point for e in found], values)
+        beside = "" if arguments else solve_beside(model, seconds)
+        print(f"  {name:<14}{seconds:5.2f} s   {len(found)} found, residual {error:.0e}   {beside}")
 
-    solver = roadrunner.RoadRunner(models.sbml())
 
-    def loop(betas: Any, tolerance: float) -> np.ndarray:
-        solver.integrator.relative_tolerance = tolerance
-        solver.integrator.absolute_tolerance = tolerance / 100
-        rows = []
-        for beta in betas:
-            solver.reset()
-            solver["beta"] = beta
-            rows.append(np.array(solver.simulate(0, 500, len(TIMES), list(models.START))).T)
-        return np.array(rows)
-
-    return loop
+def first_run() -> None:
+    print("From typed equations to the first miswanto2024 trajectory, t = 0...500")
+    solvers: dict[str, Solver] = {"ecoepi": partial(ours, 0.9, model=None)}
+    solvers["ecoepi, by default"] = solvers["ecoepi"]
+    if HEYOKA:
+        solvers["heyoka"] = lambda tolerance: peers.heyoka_loop()([0.9], tolerance)
+    race(solvers, peers.scipy_run(0.9, "DOP853", 1e-13), rounds=7, fresh=True)
 
 
 def trajectory() -> None:
-    print("One miswanto2024 trajectory, t = 0...500 (reference: DOP853 at 1e-13)")
-    reference = scipy_run(0.9, "DOP853", 1e-13)
-    solvers: dict[str, Solver] = {
-        "ecoepi": partial(our_run, 0.9),
-        "solve_ivp RK45": partial(scipy_run, 0.9, "RK45"),
-    }
-    if find_spec("roadrunner"):
-        solvers["libroadrunner"] = partial(roadrunner_loop(), [0.9])
-    race(solvers, reference, rounds=40)
+    print("The same trajectory again, all compiled (reference: DOP853 at 1e-13)")
+    solvers: dict[str, Solver] = dict.fromkeys(["ecoepi", "ecoepi, by default"], partial(ours, 0.9))
+    solvers["solve_ivp RK45"] = partial(peers.scipy_run, 0.9, "RK45")
+    if HEYOKA:
+        solvers["ecoepi, taylor"] = partial(ours, 0.9, method="taylor")
+        solvers["heyoka"] = partial(peers.heyoka_loop(), [0.9])
+    if ROADRUNNER:
+        solvers["libroadrunner"] = partial(peers.roadrunner_loop(), [0.9])
+    race(solvers, peers.scipy_run(0.9, "DOP853", 1e-13), rounds=20)
 
 
 def sweep() -> None:
-    print("2,000 values of beta in 0...6 (worst error of all rows; reference: ecoepi at 1e-13)")
-    betas = np.linspace(0, 6, 2000)
-    reference = our_run(betas, 1e-13)
-    gap = np.abs(reference[::50] - [scipy_run(beta, "DOP853", 1e-13) for beta in betas[::50]]).max()
-    print(f"  every 50th row of the reference is within {gap:.0e} of DOP853")
-    solvers: dict[str, Solver] = {"ecoepi": partial(our_run, betas)}
-    if find_spec("roadrunner"):
-        solvers["libroadrunner loop"] = partial(roadrunner_loop(), betas)
-    else:
-        print('  libroadrunner is not installed: pip install ".[bench]"')
-    race(solvers, reference, rounds=3)
-    for count in (2000, 20000):
-        values = models.VALUES | {"beta": np.linspace(0, 6, count)}
-        work = partial(FEAR.simulate, values, models.START, 500)
-        seconds = timed(work)[0]
-        tracemalloc.start()
-        work()
-        peak = tracemalloc.get_traced_memory()[1] / 1e6
-        tracemalloc.stop()
-        print(f"  {count:>6} values: {seconds:5.1f} s, peak allocation {peak:.0f} MB")
+    print("2,000 values of beta in 0...6 (worst error of all rows)")
+    reference = as_array(ours(BETAS, 1e-13))
+    sample = [peers.scipy_run(beta, "DOP853", 1e-13) for beta in BETAS[::100]]
+    gap = np.abs(reference[::100] - sample).max()
+    print(f"  reference: ecoepi at 1e-13, of which every 100th row is within {gap:.0e} of DOP853")
+    if HEYOKA:
+        print(f"  taylor runs on {os.cpu_count()} threads, and the loops on one")
+        print("  the times include compilation, apart from libroadrunner's")
+        quick: dict[str, Solver] = {
+            "ecoepi, taylor": partial(ours, BETAS, method="taylor", model=None),
+            "taylor, by default": partial(ours, BETAS, method="taylor", model=None),
+            "heyoka loop": lambda tolerance: peers.heyoka_loop()(BETAS, tolerance),
+        }
+        race(quick, reference, rounds=5, fresh=True)
+    print("  and without the extra:")
+    plain = partial(ours, BETAS, model=None)
+    solvers: dict[str, Solver] = dict.fromkeys(["ecoepi", "ecoepi, by default"], plain)
+    if ROADRUNNER:
+        solvers["libroadrunner loop"] = partial(peers.roadrunner_loop(), BETAS)
+    race(solvers, reference, rounds=2, fresh=True)
+
+
+def memory() -> None:
+    print("Peak allocation in a sweep (the result takes 24 MB for each 1,000 values)")
+    for method in ("adaptive", "taylor") if HEYOKA else ("adaptive",):
+        for count in (2000, 20000):
+            tracemalloc.start()
+            ours(np.linspace(0, 6, count), 1e-5, method)
+            peak = tracemalloc.get_traced_memory()[1] / 1e6
+            tracemalloc.stop()
+            print(f"  {method:<10}{count:>6} values: {peak:4.0f} MB")
 
 
 def bifurcations() -> None:
-    forget()
-    seconds, found = timed(partial(Model(models.FEAR).bifurcations, models.VALUES, "beta", (0, 6)))
+    seconds, found = cold(lambda: Model(models.FEAR).bifurcations(models.VALUES, "beta", (0, 6)))
     print(f"All bifurcations for beta in 0...6: {seconds:.2f} s")
     for point in found:
         below, above = (
@@ -152,7 +218,28 @@ def bifurcations() -> None:
         print(f"  {point.kind} at {point.value:.6f}; confirmed to 1e-7: {below != above}")
 
 
+def cycles() -> None:
+    seconds, found = cold(lambda: Model(models.FEAR).cycles(models.VALUES, "beta", (0, 6)))
+    every, gaps = [cycle for branch in found.branches for cycle in branch.cycles], []
+    for cycle in every:
+        first = [cycle.run[x][0] for x in models.START]
+        options = {"rtol": 1e-12, "atol": 1e-14, "args": (cycle.value,)}
+        last = solve_ivp(models.plain, (0, cycle.period), first, "DOP853", **options).y[:, -1]
+        gaps.append(np.abs(last - first).max())
+    print(f"The whole branch of cycles in beta, Hopf points included: {seconds:.2f} s\n  {found}")
+    print(f"  {len(every)} cycles, each of which DOP853 closes to within {max(gaps):.0e}")
+
+
+SECTIONS: dict[str, Callable[[], None]] = {
+    part.__name__: part
+    for part in (symbolic, chain, first_run, trajectory, sweep, memory, bifurcations, cycles)
+} | {"explorer": redraws, "pages": pages.main}
+
 if __name__ == "__main__":
     os.environ["ECOEPI_PROGRESS"] = "0"
-    for part in (symbolic, trajectory, sweep, bifurcations, redraws):
-        part()
+    if unknown := set(sys.argv[1:]) - set(SECTIONS):
+        sys.exit(f"Unknown section {unknown.pop()}. Known: {', '.join(SECTIONS)}.")
+    if not (HEYOKA and ROADRUNNER):
+        print('Some peers are missing: pip install ".[bench,sbml]"')
+    for name in sys.argv[1:] or SECTIONS:
+        SECTIONS[name]()
