@@ -205,8 +205,8 @@ class _Search:
 def _branch(curve: Curve) -> Branch:
     places = np.array([curve.place(u) for u in curve.nodes])
     rates = growth(np.linalg.eigvals(curve.matrices), curve.sheet.system.discrete)
-    stable = (rates < 0).all(axis=1) & curve.sheet.smooth
-    unstable = ~stable if curve.sheet.smooth else (rates > 0).any(axis=1)
+    stable = (rates.max(axis=1, initial=-np.inf) < 0) & curve.sheet.smooth
+    unstable = ~stable if curve.sheet.smooth else rates.max(axis=1, initial=0) > 0
     return Branch(places[:, -1], places[:, :-1], stable, unstable)
 
 

@@ -12,6 +12,7 @@ from .normal_form import supercritical
 from .sheets import growth
 
 NOISE = 1e-12  # of an eigenvalue, as a share of the largest
+ROUNDING = 2e-14  # the same, where a tiny eigenvalue is expected and only its sign is wanted
 JUMP = 1e-5  # a test that changes sign but stays this share of the eigenvalues has jumped
 POLE = 1e3  # and if the eigenvalues are then so many times those nearby, it passed a pole
 REAL = 1e-7  # an imaginary part this small, as a share of the largest eigenvalue, is rounding
@@ -167,7 +168,7 @@ def _direction(crossing: Event, emerging: list[End], discrete: bool) -> str | No
             for matrix in filter(np.size, end.matrices):
                 roots = np.linalg.eigvals(matrix) - discrete
                 critical = roots[np.abs(roots).argmin()].real
-                if abs(critical) > np.finfo(float).eps * 100 * np.abs(matrix).max():
+                if abs(critical) > ROUNDING * (np.abs(roots).max() + discrete):
                     signs.add(critical > 0)
     if len(signs) != 1:
         return None

@@ -96,7 +96,7 @@ class Flood:
     def _counts_here(self, cells: np.ndarray, x: np.ndarray) -> np.ndarray:
         """Which solutions are equilibria of this sheet: positive, and inside its piece."""
         sheet = self.sheet
-        good = (x > PRESENT * sheet.sizes)[:, sheet.bounded].all(axis=1)
+        good = np.asarray((x > PRESENT * sheet.sizes)[:, sheet.bounded].all(axis=1))
         if sheet.borders:
             gaps = stacked(sheet.gaps([*x.T, *self.places[cells].T]), len(x))
             good &= (gaps[:, sheet.borders] > 0).all(axis=1)
