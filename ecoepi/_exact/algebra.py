@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from functools import lru_cache
+from itertools import islice
 from typing import Any
 
 import flint
@@ -15,6 +16,8 @@ Poly = Any  # flint.fmpq_mpoly
 MAX_TERMS = 20_000
 #: Nobody reads a longer formula term by term, so it is left as it was written.
 READABLE_TERMS = 150
+#: The same for the symbols and operations of a formula with roots.
+LONG_WITH_ROOTS = 1000
 
 
 class TooLarge(Exception):
@@ -131,9 +134,17 @@ def factors(expr: sp.Expr, limit: int = MAX_TERMS) -> tuple[sp.Expr, list[tuple[
     return as_rational(a / b), found
 
 
+def _is_long_with_roots(expr: sp.Expr) -> bool:
+    """Factoring takes a root for a symbol, so it does not shorten a long formula that holds one."""
+    parts = list(islice(sp.preorder_traversal(expr), LONG_WITH_ROOTS))
+    return len(parts) == LONG_WITH_ROOTS and any(p.is_Pow and not p.exp.is_Integer for p in parts)
+
+
 @lru_cache(maxsize=1024)
 def _readable_factors(expr: sp.Expr) -> tuple[sp.Expr, tuple[tuple[sp.Expr, int], ...]] | None:
     """None if they are too long to read. Finding that out is the slow case, so it is remembered."""
+    if _is_long_with_roots(expr):
+        return None
     try:
         constant, found = factors(expr, limit=READABLE_TERMS)
     except TooLarge:

@@ -197,7 +197,7 @@ class Equilibrium:
 
 
 def _shortened(matrix: sp.Matrix) -> sp.ImmutableMatrix:
-    return matrix.applyfunc(lambda e: min(tidy(e), e, key=sp.count_ops))
+    return matrix.applyfunc(lambda e: e if tidy(e) == e else min(tidy(e), e, key=sp.count_ops))
 
 
 def _from_branch(system: System, branch: Branch) -> Equilibrium:

@@ -52,12 +52,12 @@ class _StandIns:
         if exponent.is_Rational and exponent.q <= MAX_ROOT:
             root = sp.Pow(base, sp.Rational(1, exponent.q), evaluate=False)
             return self._stand_in(root, positive) ** exponent.p
-        whole, rest = exponent.as_coeff_Add()
-        if exponent.is_Rational:
-            whole, rest = divmod(exponent, 1)
-        elif not whole.is_Integer:
-            whole, rest = 0, exponent
-        return base**whole * self._stand_in(sp.Pow(base, rest, evaluate=False), positive)
+        for known, u in self.by_term.items():  # x^(θ + 1) is x times x^θ
+            for sign in (1, -1) if known.is_Pow and known.base == base else ():
+                if (whole := exponent - sign * known.exp).is_Integer:
+                    return base**whole * u**sign
+        sign = -1 if exponent.is_negative else 1
+        return self._stand_in(sp.Pow(base, sign * exponent, evaluate=False), positive) ** sign
 
     def _exponential(self, argument: sp.Expr) -> sp.Expr:
         """exp(2x) is the square of exp(x), if that has a stand-in already."""

@@ -7,7 +7,7 @@ import sympy as sp
 
 from .._errors import ModelError
 from .._model.system import Exact
-from .algebra import denominators, positive, sign, tidy, undefined, vanishes
+from .algebra import denominators, plainly_positive, positive, tidy, undefined, vanishes
 from .intervals import Balls, side
 
 _SWITCHES = (sp.Abs, sp.Min, sp.Max, sp.Heaviside, sp.sign, sp.Piecewise)
@@ -168,7 +168,7 @@ class Slopes:
             matrix = self.matrix.xreplace(weights).xreplace(point)
             gaps = [b.gap for b in bounds]
             divisors = denominators(sp.Tuple(*self.exprs, *self.matrix).xreplace(weights))
-            divisors = [d.xreplace(point) for d in divisors]
+            divisors = [d.xreplace(point) for d in divisors if not d.is_positive]
             if undefined(sp.Tuple(*matrix, *gaps, *divisors)) or any(map(_is_zero, divisors)):
                 continue
             sides = [sp.false if vanishes(gap) else positive(gap) for gap in gaps]
@@ -189,4 +189,4 @@ class Slopes:
 
 
 def _is_zero(divisor: sp.Expr) -> bool:
-    return sign(divisor) is None and tidy(divisor) == 0
+    return not plainly_positive(divisor) and tidy(divisor) == 0

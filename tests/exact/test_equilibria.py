@@ -1,8 +1,18 @@
+import re
+import time
+from concurrent.futures import ThreadPoolExecutor
+from itertools import combinations_with_replacement
+
+import flint
+import mpmath
 import numpy as np
 import pytest
 import sympy as sp
 
 from ecoepi import Map, Model, ModelError, SolverError, check, jury, routh_hurwitz
+from ecoepi._errors import time_limit
+from ecoepi._exact.faces import faces
+from ecoepi._exact.stability import condition
 
 
 def test_formulas_and_conditions(eco):
@@ -121,3 +131,119 @@ def test_euler_map(eco, values):
     assert np.allclose(stepped.equilibria(values | {"h": 0.1})[2].eigenvalues, 1 + 0.1 * flow)
     with pytest.raises(ModelError, match="already a name"):
         eco.euler("r")
+
+
+def chain(stages):
+    equations = {"S": "A - beta*S*I - mu*S + omega*R"}
+    inflow = "beta*S*I"
+    for n, x in enumerate([*(f"E{i}" for i in range(1, stages + 1)), "I"]):
+        equations[x], inflow = f"{inflow} - k{n}*{x} - mu*{x}", f"k{n}*{x}"
+    return Model(equations | {"R": f"{inflow} - (mu + omega)*R"})
+
+
+@pytest.mark.parametrize("stages", [11, 17])
+def test_a_long_chain_has_two_faces_and_closed_forms(stages):
+    model = chain(stages)
+    values = {p.name: 1 + i for i, p in enumerate(model.parameters)} | {"mu": 0.01}
+    assert len(faces(model, {})) == 2
+    (_, endemic), (_, numeric) = model.equilibria(), model.equilibria(values)
+    formulas = [float(model.substitute(v, values)) for v in endemic.point.values()]
+    assert formulas == pytest.approx(list(numeric.point.values()))
+    rates = [values[f"k{n}"] for n in range(stages + 1)]
+    threshold = np.prod([1 + 0.01 / k for k in rates]) * rates[-1] / values["beta"]
+    assert numeric.point["S"] == pytest.approx(threshold)
+
+
+def test_abbreviated_sums_hide_no_conserved_total():
+    ring = {f"x{i}": f"(a + b)*x{(i - 1) % 8} - (a + b)*x{i}" for i in range(8)}
+    ring |= {"x1": "a*x0 - (a + b)*x1", "x2": "b*x0 + (a + b)*x1 - (a + b)*x2"}
+    assert "a line of equilibria" in repr(Model(ring).equilibria())
+
+
+def test_a_growing_eigenvalue_is_named_beside_a_zero_one(eco, values):
+    point = eco.equilibria(values).pick("S")
+    assert point.unstable and "unstable, non-hyperbolic" in repr(point)
+
+
+def test_a_conserved_total_is_named_with_a_fix_that_works():
+    rates = {"S": "w*R - b*S*I", "I": "b*S*I - g*I"}
+    model = Model(rates | {"R": "g*I - w*R"})
+    advice = r'total S \+ I \+ R.*where={"R": "N - S - I"}'
+    with pytest.raises(ModelError, match=advice):
+        model.equilibria().pick("S").kind_if("stable")
+    assert re.search(advice, model.equilibria({"b": 1, "g": 1, "w": 1}).note)
+    fixed = Model(rates, where={"R": "N - S - I"})
+    assert check.equivalent(
+        fixed.equilibria().pick("S").stable_if, fixed.parse_condition("b N < g")
+    )
+
+
+def test_a_weighted_total_is_found():
+    assert "total x + y/c" in Model({"x": "-x*y", "y": "c*x*y"}).equilibria().note
+
+
+def test_pick_shows_the_candidates_and_takes_an_index():
+    found = Model({"x": "x(x - 1)(3 - x)"}).equilibria({})
+    with pytest.raises(ModelError, match=r"index=0 for x = 1.*\n.*index=1 for x = 3"):
+        found.pick("x")
+    assert found.pick("x", index=1).point["x"] == 3
+    with pytest.raises(ModelError, match="index=2 is none"):
+        found.pick("x", index=2)
+
+
+def test_an_implicit_equilibrium_is_told_from_its_neighbour():
+    implicit = next(e for e in Model({"x": "(a - x - x^3)(x - 5)"}).equilibria() if e.free)
+    assert implicit.at({"a": 2}).point["x"] == pytest.approx(1)
+
+
+def test_standing_assumptions_rule_equilibria_out():
+    equations = {"x": "x(a - 1 - x)"}
+    assert [len(Model(equations, given=g).equilibria()) for g in ([], ["a < 1"])] == [2, 1]
+
+
+def test_a_definition_given_as_an_equation_gets_a_hint():
+    model = Model({"S": "A - b S I/N - m S", "I": "b S I/N - m I", "N": "S + I"})
+    assert "where=" in repr(model.equilibria())
+
+
+@pytest.mark.parametrize("discrete", [False, True])
+@pytest.mark.parametrize("degree", [1, 2, 3])
+def test_kinds_in_every_degenerate_case(degree, discrete):
+    """Each polynomial is built from its roots, many of them repeated or on the boundary."""
+    z, half = sp.Symbol("z"), sp.Rational(1, 2)
+    if discrete:
+        sides = {z - r: [np.sign(abs(r) - 1)] for r in (-2, -1, 0, 1, 2)}
+        sides |= {z**2 + b * z + c: [np.sign(c - 1)] * 2 for b in (0, 1) for c in (half, 1, 2)}
+    else:
+        sides = {z - r: [np.sign(r)] for r in (-2, -1, 0, 1, 2)}
+        sides |= {z**2 - b * z + 1: [b] * 2 for b in (-1, 0, 1)}
+    for count in (1, 2, 3):
+        for factors in combinations_with_replacement(sides, count):
+            signs = [int(s) for f in factors for s in sides[f]]
+            if len(signs) == degree:
+                coefficients = sp.Poly(sp.Mul(*factors), z).all_coeffs()
+                expected = {
+                    "stable": max(signs) < 0,
+                    "unstable": max(signs) > 0,
+                    "source": min(signs) > 0,
+                    "saddle": set(signs) == {-1, 1},
+                    "non-hyperbolic": 0 in signs,
+                }
+                assert {k: bool(condition(coefficients, k, discrete)) for k in expected} == expected
+
+
+def test_other_threads_use_up_no_time():
+    def spin():
+        while time.thread_time() < 0.3:
+            pass
+
+    with time_limit(0.1, "too slow"), ThreadPoolExecutor() as pool:
+        assert pool.submit(spin).result() is None
+
+
+def test_threads_leave_the_precision_alone():
+    model = Model({"x": "a + x - x^5", "y": "cos(y) - y"})
+    before = mpmath.mp.prec, flint.ctx.prec
+    with ThreadPoolExecutor(4) as pool:
+        found = list(pool.map(lambda _: model.equilibria({"a": 1})[0].point, range(4)))
+    assert (mpmath.mp.prec, flint.ctx.prec) == before and all(p == found[0] for p in found)

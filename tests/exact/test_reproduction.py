@@ -2,8 +2,10 @@
 
 import numpy as np
 import pytest
+import sympy as sp
 
-from ecoepi import Map, Model, ModelError, check
+from ecoepi import Map, Model, ModelError, SolverError, check
+from ecoepi._exact import reproduction
 
 SEIR = Model(
     {
@@ -88,3 +90,101 @@ def test_a_linearisation_can_be_simulated():
     assert np.allclose(run["u"], -np.exp(-2 * run.t), atol=1e-7)
     with pytest.raises(ModelError, match="not an equilibrium"):
         model.linearize({"x": "K/2"})
+
+
+CHOLERA = Model(
+    {"S": "n (H - S) - a S B/(K + B)", "I": "a S B/(K + B) - r I", "B": "(u - v) B + e I - w B"}
+)
+WATER = {"n": 1e-4, "H": 1e4, "a": 0.5, "K": 1e6, "r": 0.2, "u": 0.1, "v": 0.43, "e": 10, "w": 0.05}
+CLEAN = {"S": "H", "I": 0, "B": 0}
+
+
+@pytest.mark.parametrize(
+    ("kind", "equations", "at", "expected"),
+    [
+        (
+            Map,
+            {"S": "S exp(-b I/N)", "I": "S (1 - exp(-b I/N)) + exp(-g) I"},
+            {"S": "N"},
+            "b/(1 - exp(-g))",
+        ),
+        (Map, {"S": "S exp(-b I)", "I": "S - S exp(-b I) + s I"}, {"S": 1}, "b/(1 - s)"),
+        (Map, {"I": "(N - I - R)(1 - exp(-b I)) + s I", "R": "R/2"}, {"R": 0}, "b N/(1 - s)"),
+        (Map, {"I": "b I (1 - I) + I/(1 + a Y)", "Y": "1"}, {"Y": 1}, "b (1 + a)/a"),
+        (
+            Model,
+            {"I": "3(1 - I - 0.9V) I - I", "V": "0.3(1 - I - V) - 0.3V I - 0.1V"},
+            {"V": 0.75},
+            "0.975",
+        ),
+        (Model, {"I": "b (N - I - V) I - g I", "V": "p - V"}, {"V": "p"}, "b (N - p)/g"),
+        (Model, {"S": "1 - S", "I": "I (b S - g - a S)"}, {"S": 1}, "b/(g + a)"),
+        (Model, {"I": "I (r - I - Y)", "Y": "p - Y"}, {"Y": "p"}, "r/p"),
+        (Model, {"S": "1 - S", "I": "b S I - g I - min(c I, k)"}, {"S": 1}, "b/(g + c)"),
+        (Model, {"S": "1 - S", "I": "b S I + (1 - p) v I - g I"}, {"S": 1}, "(b + (1 - p) v)/g"),
+    ],
+)
+def test_new_infections_are_read_as_authors_mean_them(kind, equations, at, expected):
+    model = kind(equations)
+    assert check.formula(expected, model.r0("I", at | {"I": 0}))
+
+
+def test_a_virus_that_is_used_up_by_infecting():
+    model = Model({"T": "1 - T - b T V", "I": "b T V - d I", "V": "p I - c V - b T V"})
+    assert check.formula("b p/(d (c + b))", model.r0("I V", {"T": 1, "I": 0, "V": 0}))
+
+
+def test_progression_in_an_euler_map():
+    assert check.formula(SEIR.r0("E I", HEALTHY), SEIR.euler().r0("E I", HEALTHY))
+
+
+def test_a_net_rate_is_a_transition():
+    assert CHOLERA.r0("I B", CLEAN, values=WATER) == pytest.approx(0.657895, abs=1e-6)
+    found = CHOLERA.next_generation("I B", CLEAN)
+    assert check.formula([0, "a H/K", 0, 0], list(found.F))
+    assert check.formula(["r", 0, "-e", "v + w - u"], list(found.V))
+    assert found.valid_if == CHOLERA.parse_condition("v + w > u")
+    assert "valid if" in found._repr_html_() and "V = [[r, 0]" in repr(found)
+
+
+def test_an_assumption_settles_a_hypothesis():
+    equations = {"S": "1 - S", "I": "(1 - p) b S I - I"}
+    free, bound = (
+        Model(equations, given=given).next_generation("I", {"S": 1, "I": 0}).valid_if
+        for given in ([], ["p < 1"])
+    )
+    assert free != sp.true and bound == sp.true
+
+
+@pytest.mark.parametrize(
+    ("infected", "at", "options", "cause"),
+    [
+        ("I B", CLEAN, {"values": WATER | {"u": 1}}, "B is never left, or grows.*new_infections="),
+        ("I B", CLEAN, {"new_infections": {"I": "-a S B/K"}}, "F has the negative entry"),
+        ("I B", CLEAN, {"new_infections": {"I": "2 a S B/K"}}, "V has the positive entry"),
+        ("I B", CLEAN | {"S": 9999}, {"values": WATER}, "not an equilibrium: S changes"),
+        ("I B", CLEAN | {"S": -1}, {"values": WATER}, "negative population"),
+        ("I", CLEAN, {}, "Name B among the infected"),
+    ],
+)
+def test_each_failed_hypothesis_is_named(infected, at, options, cause):
+    with pytest.raises(ModelError, match=cause):
+        CHOLERA.r0(infected, at, **options)
+
+
+def test_a_map_cannot_remove_more_than_there_is():
+    model = Map({"I": "b I (1 - I) + (1 - g) I"})
+    assert model.r0("I", {"I": 0}, values={"b": 1, "g": 0.5}) == 2
+    with pytest.raises(ModelError, match="more than all of I"):
+        model.r0("I", {"I": 0}, values={"b": 1, "g": 3})
+
+
+def test_a_wrong_radius_is_caught(monkeypatch):
+    monkeypatch.setattr(reproduction, "_numeric_radius", lambda matrix: 1.6)
+    with pytest.raises(SolverError, match="contradict"):
+        CHOLERA.r0("I B", CLEAN, values=WATER)
+
+
+def test_an_implicit_disease_free_state():
+    model = Model({"S": "a - S - S^3 - S I", "I": "b S I - I"})
+    assert model.r0("I", model.equilibria().pick("S"), values={"a": 10, "b": 3}) == pytest.approx(6)
