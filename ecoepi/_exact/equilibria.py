@@ -93,7 +93,10 @@ class Equilibrium:
 
     @cached_property
     def jacobian(self) -> sp.ImmutableMatrix:
-        """The model's Jacobian at this point. Raises `ModelError` if there is none."""
+        """The model's Jacobian at this point. Raises `ModelError` if there is none.
+
+        If the parameters can move the point across a kink, it has a step there, and holds off it.
+        """
         matrix = roots.slopes(self.model).at(self._by_symbol, self.exists_if)
         if matrix is None:
             raise self._no_jacobian()

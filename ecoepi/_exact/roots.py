@@ -19,7 +19,7 @@ from .intervals import DIGITS, FLOAT_BLUR, Balls, balls, enclose, middle, side
 from .kinks import Slopes, smooth_form, weights_at
 from .search import search
 from .solver import GaveUp, Problem, rational
-from .stability import spectrum
+from .stability import ON_BOUNDARY, is_robust, spectrum
 
 #: The relative error of an isolated root, with ten digits to spare.
 ROOT_BLUR = 10.0 ** (10 - DIGITS)
@@ -223,7 +223,19 @@ def describe(system: System, values: Exact, point: Exact) -> tuple[np.ndarray, l
     matrix = slopes(system).near(at, values)
     if matrix is None:
         return np.full(len(system.states), np.nan), [0] * len(system.states)
-    return spectrum(matrix.applyfunc(lambda e: _number(e, at)), system.discrete)
+    numbers = matrix.applyfunc(lambda e: _number(e, at))
+    eigenvalues, sides = spectrum(numbers, system.discrete)
+    if 0 in sides and (errors := _errors(system, values | point)) is not None:
+        return spectrum(numbers, system.discrete, exact=is_robust(numbers, errors, system.discrete))
+    return eigenvalues, sides
+
+
+def _errors(system: System, numbers: Exact) -> np.ndarray | None:
+    """How far each entry of the Jacobian may be off, if the numbers were typed as floats."""
+    at = balls(numbers, ON_BOUNDARY)
+    if (matrix := slopes(system).near(at, {})) is None:
+        return None
+    return np.array([[float(enclose(e, at).rad()) for e in row] for row in matrix.tolist()])
 
 
 def has_jacobian(system: System, values: Exact, point: np.ndarray) -> bool:

@@ -17,6 +17,8 @@ DIGITS = 60
 ON_BOUNDARY = 1e-14
 #: Rounding the entries to DIGITS moves a triple eigenvalue by the cube root of the error.
 ROUNDING = 1e-19
+#: One nudge of the entries may happen to leave an eigenvalue in place; three hardly will.
+NUDGES = 3
 
 
 def routh_hurwitz(subject: Any) -> sp.Basic:
@@ -129,15 +131,20 @@ def _eigenvalues(matrix: sp.Matrix) -> list[complex]:
         return [complex(z) for z, times in exact.charpoly().complex_roots() for _ in range(times)]
 
 
-def spectrum(matrix: sp.Matrix, discrete: bool) -> tuple[np.ndarray, list[int]]:
+def spectrum(
+    matrix: sp.Matrix, discrete: bool, *, exact: bool = False
+) -> tuple[np.ndarray, list[int]]:
     """The eigenvalues of a numeric matrix, least stable first, and the side each is on.
 
     A side is 1 (growing), -1 (decaying) or 0 (on the boundary to 14 digits of the largest rate).
+    With `exact`, the entries are taken to have no error, and only the boundary itself is 0.
     """
     change = matrix - sp.eye(matrix.rows) if discrete else matrix  # keeps the digits of λ - 1
     rates = _eigenvalues(change)
     sizes = np.sqrt(np.abs(np.array(change, dtype=float)))
     noise = ON_BOUNDARY * max(map(abs, rates)) + ROUNDING * (sizes * sizes.T).max()
+    if exact:
+        noise = 0
 
     def growth(z: complex) -> float:
         return (2 * z.real + abs(z) * abs(z)) / (abs(1 + z) + 1) if discrete else z.real
@@ -150,6 +157,19 @@ def spectrum(matrix: sp.Matrix, discrete: bool) -> tuple[np.ndarray, list[int]]:
     values = np.array([shown(z) for z in rates])
     sides = [int(np.sign(growth(z))) if abs(growth(z)) > noise else 0 for z in rates]
     return (values if values.imag.any() else values.real), sides
+
+
+def is_robust(matrix: sp.Matrix, errors: np.ndarray, discrete: bool) -> bool:
+    """Whether each eigenvalue keeps to its side when the entries move by their `errors`.
+
+    This tells a slow rate beside a fast one from a rate that is zero but for rounding.
+    """
+    sides = spectrum(matrix, discrete, exact=True)[1]
+    for shares in np.random.default_rng(0).uniform(-1, 1, (NUDGES, *errors.shape)):
+        nudge = sp.Matrix(shares * errors).applyfunc(sp.Rational)
+        if any(spectrum(matrix + s * nudge, discrete, exact=True)[1] != sides for s in (1, -1)):
+            return False
+    return 0 not in sides
 
 
 def classify(sides: list[int]) -> str:

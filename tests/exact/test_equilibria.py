@@ -247,3 +247,12 @@ def test_threads_leave_the_precision_alone():
     with ThreadPoolExecutor(4) as pool:
         found = list(pool.map(lambda _: model.equilibria({"a": 1})[0].point, range(4)))
     assert (mpmath.mp.prec, flint.ctx.prec) == before and all(p == found[0] for p in found)
+
+
+def test_a_slow_rate_is_told_from_a_rounded_zero():
+    model = Model({"x": "1e9 (1 - x)", "y": "(a - b) y"})
+    (slow,), (rounded,) = (
+        model.equilibria(values) for values in ({"a": 1e-9, "b": 2e-9}, {"a": 0.1 + 0.2, "b": 0.3})
+    )
+    assert slow.stable and list(slow.eigenvalues) == pytest.approx([-1e-9, -1e9], rel=1e-9, abs=0)
+    assert rounded.kind == "non-hyperbolic"
