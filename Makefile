@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 
-.PHONY: book test lint lab refresh bench
+.PHONY: book test verify lint lab refresh bench
 
 book: .venv/installed
 	$(BIN)/jupyter-book build . -W -n --keep-going --all
 
-test: lint book
+test: lint verify
 	$(BIN)/pytest -n 2 --dist loadscope --nbval chapters tests
+
+verify: book
+	$(BIN)/python tools/verify.py
 
 lint: .venv/installed
 	$(BIN)/ruff check .

@@ -99,7 +99,7 @@ def _single(check: Check) -> dict[str, Any]:
             "name": equilibrium.name,
             "point": {x: equilibrium.point[x.name] for x in equilibrium.model.states},
             "constraints": equilibrium.constraints,
-            "bounds": getattr(equilibrium, "bounds", ()),
+            "bounds": [bound.condition() for bound in equilibrium.bounds],
         }
     kind = re.sub("(?<=.)(?=[A-Z])", " ", type(statement.conclusion).__name__).lower()
     content |= {

@@ -141,7 +141,7 @@ def settles(
         spectrum = note("multipliers", values=_markup.numbers(sizes.round(3), 3), kind=kind)
     else:
         claim, stable = Settles(at.name, tuple(at.point.values())), at.stable
-        unstable = getattr(at, "unstable", at.stable is False)
+        unstable = at.unstable
         arrived = [all(_rests_at(run[x], v, within) for x, v in at.point.items()) for run in runs]
         digits = 6 if runs[0].model.discrete else 4
         spectrum = note("spectrum", values=_markup.numbers(at.eigenvalues, digits), kind=at.kind)

@@ -50,9 +50,7 @@ def _computed_fields(id: str, check: Check, correction: Check | None) -> dict[st
     words, evidence, marked = Wording("en"), check.evidence, check._marked
     if correction is not None and correction is not check._correction:
         marked = None
-        evidence += (
-            f"\n{words.say('correction_is', kind=correction.verdict)}\n{correction.evidence}"
-        )
+        evidence += f"\n{words.standing(correction)}\n{correction.evidence}"
     return {
         "verdict": check.verdict,
         "printed": check.printed,
@@ -80,7 +78,7 @@ def _in_indonesian(
     if "correct" in own:
         texts["correct"] = f"{own['correct']} {words.caveat(correction)}".strip()
     if correction is not check._correction:
-        texts["evidence"] += " " + words.say("correction_is", kind=correction.verdict)
+        texts["evidence"] += " " + words.standing(correction)
     return texts
 
 

@@ -276,6 +276,10 @@ class Wording:
         boxed = unmarked.replace(self._formulas(right), self._listing(right, correct), 1)
         return self._listing(wrong, printed), boxed
 
+    def standing(self, correction: Check) -> str:
+        """The verdict on a correction, and what it rests on."""
+        return self.say(f"correction_{correction.basis}", kind=correction.verdict)
+
     def note(self, note: Note) -> str:
         return self.say(note.phrase, **note.facts)
 

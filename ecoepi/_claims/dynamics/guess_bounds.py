@@ -65,7 +65,7 @@ def _monomial_above(shape: sp.Expr, flow: Flow, free: set[sp.Symbol]) -> sp.Expr
 
     def cost(monomial: sp.Expr) -> tuple[bool, int, int]:
         powers = {x: monomial.as_powers_dict().get(x, 0) for x in flow.states}
-        return min(powers.values()) < 0, sum(powers[x] for x in free), sum(powers.values())
+        return bool(min(powers.values()) < 0), sum(powers[x] for x in free), sum(powers.values())
 
     return min((top / term for term in sp.ordered(_multiplied_out(bottom, flow))), key=cost)
 

@@ -1,0 +1,14 @@
+"""The parts of verify.py, in the order in which to read them.
+
+conditions   formulas and conditions: how they are read, and evaluated at numbers
+algebra      rational functions as products of factors
+solver       the question to cvc5
+spectra      where the roots of a characteristic polynomial lie
+statement    one check of a certificate, and what it assumes
+local        claims about formulas and single equilibria
+dynamics     claims about all solutions
+"""
+
+import os
+
+os.environ["SYMPY_GROUND_TYPES"] = "python"  # or SymPy would use FLINT, as ecoepi does

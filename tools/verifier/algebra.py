@@ -1,0 +1,84 @@
+"""Rational functions as products of factors, whose signs give their own."""
+
+import operator
+from collections.abc import Iterable, Sequence
+from functools import reduce
+from typing import Any
+
+import sympy as sp
+
+
+def atoms_of(value: sp.Expr) -> set[sp.Expr]:
+    """The symbols, roots and functions of which `value` is a rational function."""
+    if value.is_Add or value.is_Mul or (value.is_Pow and value.exp.is_Integer):
+        return {atom for part in value.args for atom in atoms_of(part)}
+    return set() if value.is_Rational else {value}
+
+
+class Factors:
+    """Splits formulas into polynomials. Each root or function in them counts as one more symbol."""
+
+    def __init__(self, values: Iterable[sp.Expr]) -> None:
+        self.atoms = list(sp.ordered({atom for v in values for atom in atoms_of(v)})) or [sp.pi]
+        self.ring = sp.ring([sp.Dummy() for _ in self.atoms], sp.QQ)[0]
+        self.known: list[Any] = list(self.ring.gens)
+        self.done = {a: (sp.QQ(1), {g: 1}) for a, g in zip(self.atoms, self.known, strict=True)}
+
+    def of(self, value: sp.Expr) -> tuple[Any, dict[Any, int]]:
+        """A constant, and the power of each factor."""
+        if value not in self.done:
+            if value.is_Rational:
+                self.done[value] = sp.QQ(value.p, value.q), {}
+            elif value.is_Add:
+                self.done[value] = self._sum([self.of(term) for term in value.args])
+            elif value.is_Mul:
+                self.done[value] = self._product([(self.of(part), 1) for part in value.args])
+            else:
+                self.done[value] = self._product([(self.of(value.base), int(value.exp))])
+        return self.done[value]
+
+    def _product(self, parts: Sequence[tuple[Any, int]]) -> tuple[Any, dict[Any, int]]:
+        constant, powers = sp.QQ(1), dict[Any, int]()
+        for (size, factors), power in parts:
+            constant *= size**power
+            for factor, n in factors.items():
+                powers[factor] = powers.get(factor, 0) + n * power
+        return constant, {f: n for f, n in powers.items() if n and constant}
+
+    def _sum(self, terms: Sequence[tuple[Any, dict[Any, int]]]) -> tuple[Any, dict[Any, int]]:
+        shared = {f: min(t.get(f, 0) for _, t in terms) for _, term in terms for f in term}
+        rest = self.ring.zero
+        for size, term in terms:
+            powers = (f ** (term.get(f, 0) - n) for f, n in shared.items())
+            rest += reduce(operator.mul, powers, self.ring(size))
+        found = []
+        for factor in sorted(self.known, key=len) if rest else ():
+            while len(factor) <= len(rest) and all(map(operator.le, factor.LM, rest.LM)):
+                quotient, remainder = rest.div(factor)
+                if remainder:
+                    break
+                rest = quotient
+                found.append((factor, 1))
+        if not rest.is_ground:  # factoring in full is too slow for long polynomials
+            size, new = rest.factor_list() if 2 < len(rest) < 25 else (1, [(rest, 1)])
+            self.known += [f.monic() for f, _ in new]
+            found, rest = found + [(f.monic(), n) for f, n in new], self.ring(rest.LC)
+        parts = [((sp.QQ(1), {f: 1}), n) for f, n in [*shared.items(), *found]]
+        return self._product([((rest.LC, {}), 1), *parts])
+
+
+def cancelled(value: sp.Expr) -> sp.Expr:
+    algebra = Factors([value := sp.S(value)])
+    constant, factors = algebra.of(value)
+    return sp.Mul(
+        sp.QQ.to_sympy(constant), *(f.as_expr(*algebra.atoms) ** n for f, n in factors.items())
+    )
+
+
+def is_zero(value: sp.Expr) -> bool:
+    """Whether `value` is shown to be zero by expanding, wherever it has a meaning."""
+    value = cancelled(value)
+    if value == 0 or value.is_rational_function():
+        return bool(value == 0)
+    value = cancelled(sp.expand(sp.numer(value)))  # the square of a root is now its radicand
+    return bool(value == 0 or (sp.count_ops(value) < 300 and sp.simplify(value) == 0))

@@ -1,0 +1,140 @@
+"""Formulas and conditions: how they are read, and evaluated at numbers.
+
+A condition that divides by zero, or takes a root that is not real, is neither true nor false.
+"""
+
+import ast
+import operator
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+Values = dict[sp.Symbol, sp.Expr]
+Json = dict[str, Any]
+
+
+class Disagreement(Exception):
+    """The certificate does not bear out its verdict."""
+
+
+class Unconfirmed(Exception):
+    """cvc5 found no answer."""
+
+
+def require(fact: object, complaint: str) -> None:
+    if not fact:
+        raise Disagreement(complaint)
+
+
+COMPARE = {
+    "<": operator.lt, "<=": operator.le, "==": operator.eq,
+    ">": operator.gt, ">=": operator.ge, "!=": operator.ne,
+}  # fmt: skip
+OPPOSITE = {"<": ">=", "<=": ">", "==": "!=", "and": "or"}
+OPPOSITE |= {b: a for a, b in OPPOSITE.items()}
+
+
+@dataclass(frozen=True)
+class Is:
+    """``value op 0``; or, if `op` is "and" or "or", its `parts` so joined."""
+
+    value: sp.Expr
+    op: str
+    parts: tuple["Is", ...] = ()
+
+    def at(self, values: Values) -> "Is":
+        return Is(
+            sp.S(self.value).xreplace(values), self.op, tuple(p.at(values) for p in self.parts)
+        )
+
+    def false(self) -> "Is":
+        return Is(self.value, OPPOSITE[self.op], tuple(p.false() for p in self.parts))
+
+    def untrue(self) -> "Is":
+        if self.op in COMPARE:
+            return some([self.false(), *(need.false() for need in needs(self.value))])
+        return Is(self.value, OPPOSITE[self.op], tuple(p.untrue() for p in self.parts))
+
+    def leaves(self) -> list["Is"]:
+        return [self] if self.op in COMPARE else [x for p in self.parts for x in p.leaves()]
+
+
+def every(parts: Iterable[Is]) -> Is:
+    return Is(sp.S.Zero, "and", tuple(parts))
+
+
+def some(parts: Iterable[Is]) -> Is:
+    return Is(sp.S.Zero, "or", tuple(parts))
+
+
+def needs(value: sp.Expr) -> list[Is]:
+    """What must hold for `value` to have a meaning. A step is a kink's slope, and has none at 0."""
+    powers = list(sp.ordered(sp.S(value).atoms(sp.Pow)))
+    found = [Is(p.base, "!=") for p in powers if p.exp.is_negative]
+    found += [Is(p.base, ">=") for p in powers if not p.exp.is_integer]
+    found += [
+        Is(step.args[0], "!=") for step in sp.ordered(sp.S(value).atoms(sp.sign, sp.Heaviside))
+    ]
+    return found + [Is(log.args[0], ">") for log in sp.ordered(sp.S(value).atoms(sp.log))]
+
+
+def is_true(condition: Is) -> bool:
+    """Evaluate a condition on exact numbers."""
+    if condition.op not in COMPARE:
+        return (all if condition.op == "and" else any)(map(is_true, condition.parts))
+    value = condition.value
+    if not value.is_Rational:
+        if not all(map(is_true, needs(value))) or value.has(sp.nan, sp.zoo, sp.I):
+            return False
+        rough, fine = value.evalf(40, maxn=400), value.evalf(120, maxn=1200)
+        if abs(rough - fine) < abs(fine) / 10**20:
+            value = fine
+        elif sp.simplify(value) == 0 or sp.minimal_polynomial(value).is_Symbol:
+            value = 0
+        else:
+            raise Disagreement(f"the sign of {value} is not certain")
+    return bool(COMPARE[condition.op](value, 0))
+
+
+RANGES = ("positive", "non-negative", "negative", "non-positive", "non-zero", "real")
+ARITHMETIC = {
+    ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul,
+    ast.Div: operator.truediv, ast.Pow: operator.pow,
+}  # fmt: skip
+RELATIONS = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="}
+_NAMED = "sqrt exp log Abs Min Max sin cos tan atan sinh cosh tanh sign Heaviside LambertW"
+FUNCTIONS = {name: getattr(sp, name) for name in _NAMED.split()}
+FUNCTIONS["root"] = lambda index, *c: sp.CRootOf(sp.Poly(c, sp.Symbol("t")), index)
+
+
+def read(text: str, names: dict[str, Any]) -> Any:
+    """Text is parsed into a tree, in which only these nodes have a meaning. Nothing is run."""
+
+    def build(node: ast.AST) -> Any:
+        match node:
+            case ast.Constant(value=int(number)):
+                return sp.Integer(number)
+            case ast.Name(id=name) if name[1:] in names:
+                return names[name[1:]]
+            case ast.UnaryOp(op=ast.USub(), operand=part):
+                return -build(part)
+            case ast.BinOp(left=left, op=op, right=right) if type(op) in ARITHMETIC:
+                return ARITHMETIC[type(op)](build(left), build(right))
+            case ast.Call(func=ast.Name(id=name), args=args, keywords=[]) if name[1:] in FUNCTIONS:
+                return FUNCTIONS[name[1:]](*map(build, args))
+            case ast.Compare(left=left, ops=[op], comparators=[right]) if type(op) in RELATIONS:
+                return Is(build(left) - build(right), RELATIONS[type(op)])
+            case ast.BoolOp(op=op, values=parts):
+                return (every if isinstance(op, ast.And) else some)(map(build, parts))
+        raise Disagreement(f"{text[:60]!r} is not a formula in the declared symbols")
+
+    # A prefix keeps names such as lambda from being Python's own words.
+    return build(ast.parse(re.sub(r"\b(?!(and|or)\b)(?=[A-Za-z_])", "_", text), mode="eval").body)
+
+
+def in_range(symbol: sp.Symbol) -> list[Is]:
+    signs = {">=": symbol.is_nonnegative, "<=": symbol.is_nonpositive, "!=": symbol.is_nonzero}
+    return [Is(symbol, op) for op, declared in signs.items() if declared]

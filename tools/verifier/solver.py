@@ -1,0 +1,146 @@
+"""The question to cvc5: can these conditions all be true?"""
+
+import multiprocessing
+import signal
+import sys
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import cvc5
+import sympy as sp
+
+from .algebra import Factors, atoms_of
+from .conditions import COMPARE, Disagreement, Is, Unconfirmed, every, in_range, needs, some
+
+_LINEARISE = {"nl-cov": "false", "nl-ext": "full", "nl-ext-tplanes": "true"}
+#: The tries at a question: seconds of processor time, options, and the most terms that a factor
+#: may have before it is hidden behind a new unknown. What is impossible even so is impossible.
+ATTEMPTS: tuple[tuple[int, dict[str, str], int], ...] = (
+    (1, {}, sys.maxsize),
+    (1, {}, 12),
+    (3, _LINEARISE, sys.maxsize),
+    (6, {"nl-ext": "none"}, sys.maxsize),
+    (12, {}, sys.maxsize),
+)
+_EXIT_CODES = {"sat": 10, "unsat": 20}
+
+
+def facts_about(atom: sp.Expr) -> list[Is]:
+    """What the solver is told of a symbol or function, which it otherwise takes as any number."""
+    if atom.is_Symbol:
+        return in_range(atom)
+    if atom.is_Pow and atom.exp.is_Rational:
+        power = sp.Pow(atom, atom.exp.q, evaluate=False)
+        facts = [Is(atom, ">="), Is(sp.Add(power, -(atom.base**atom.exp.p), evaluate=False), "==")]
+    elif isinstance(atom, sp.Abs | sp.Min | sp.Max):
+        options = (atom.args[0], -atom.args[0]) if isinstance(atom, sp.Abs) else atom.args
+        gaps = [atom - option for option in options]
+        side = "<=" if isinstance(atom, sp.Min) else ">="
+        facts = [some(Is(gap, "==") for gap in gaps), *(Is(gap, side) for gap in gaps)]
+    elif isinstance(atom, sp.sign | sp.Heaviside):
+        u, low = atom.args[0], -1 if isinstance(atom, sp.sign) else 0
+        facts = [some([Is(u, "<"), Is(atom - 1, "==")]), some([Is(u, ">"), Is(atom - low, "==")])]
+    elif isinstance(atom, sp.exp | sp.log):  # 1 + u < e^u, and the same for -u, unless u = 0
+        u, e = (atom.args[0], atom) if isinstance(atom, sp.exp) else (atom, atom.args[0])
+        off_zero = every([Is(e - 1 - u, ">"), Is(e * (1 - u) - 1, "<")])
+        facts = [Is(e, ">"), some([every([Is(u, "=="), Is(e - 1, "==")]), off_zero])]
+    else:
+        return []
+    return [some([every(facts), *(need.false() for need in needs(atom))])]
+
+
+def _with_facts(conditions: Sequence[Is]) -> tuple[list[Is], set[sp.Expr]]:
+    demands, atoms = list(conditions), set[sp.Expr]()
+    for demand in demands:  # the list grows, as the facts about one atom may bring in others
+        values = [sp.S(c.value) for leaf in demand.leaves() for c in (leaf, *needs(leaf.value))]
+        if any(value.has(sp.nan, sp.zoo) for value in values):
+            raise Disagreement("a formula divides by zero")
+        for atom in sp.ordered({a for value in values for a in atoms_of(value)} - atoms):
+            atoms.add(atom)
+            demands += facts_about(atom)
+    return demands, atoms
+
+
+def _call(function: str, parts: Iterable[str], neutral: str) -> str:
+    return f"({function} {neutral} {neutral} {' '.join(parts)})"
+
+
+def _script(demands: Sequence[Is], algebra: Factors, longest: int) -> tuple[str, bool]:
+    """The question in SMT-LIB, and whether any factor was hidden."""
+    names = [f"x{i}" for i in range(len(algebra.atoms))]
+    positive = [bool(atom.is_Symbol and atom.is_positive) for atom in algebra.atoms]
+    hidden: dict[Any, str] = {}
+
+    def written(factor: Any) -> str:
+        if len(factor) > longest:
+            return hidden.setdefault(factor, f"hidden{len(hidden)}")
+        terms = []
+        for powers, c in factor.terms():
+            size = f"(/ {abs(c.numerator)} {c.denominator})"
+            unknowns = [x for x, n in zip(names, powers, strict=True) for _ in range(n)]
+            terms.append(_call("*", [size if c > 0 else f"(- {size})", *unknowns], "1"))
+        return _call("+", terms, "0")
+
+    def is_positive(factor: Any) -> bool:
+        used = zip(factor.degrees(), positive, strict=True)
+        return min(factor.coeffs()) > 0 and all(yes for degree, yes in used if degree)
+
+    def by_signs(leaf: Is) -> str:
+        constant, factors = algebra.of(sp.S(leaf.value))
+        powers = [(written(f), n) for f, n in factors.items() if not is_positive(f)]
+        zeros = [str(constant == 0).lower(), *(f"(= {f} 0)" for f, n in powers if n > 0)]
+        flips = [str(constant < 0).lower(), *(f"(< {f} 0)" for f, n in powers if n % 2)]
+        below, on, above = (str(COMPARE[leaf.op](sign, 0)).lower() for sign in (-1, 0, 1))
+        is_zero, is_negative = _call("or", zeros, "false"), _call("xor", flips, "false")
+        return f"(ite {is_zero} {on} (ite {is_negative} {below} {above}))"
+
+    def true(condition: Is) -> str:
+        if condition.op in COMPARE:
+            return _call("and", map(by_signs, [*needs(condition.value), condition]), "true")
+        return _call(condition.op, map(true, condition.parts), str(condition.op == "and").lower())
+
+    claims = [
+        *map(true, demands),
+        *(f"(> {x} 0)" for x, yes in zip(names, positive, strict=True) if yes),
+    ]
+    lines = [f"(declare-const {name} Real)" for name in (*names, *hidden.values())]
+    return "\n".join([*lines, *(f"(assert {claim})" for claim in claims)]), bool(hidden)
+
+
+def _solve(script: str, seconds: int, options: dict[str, str]) -> None:
+    """Answer by the exit code. It has a process to itself, since cvc5 may never stop."""
+    if hasattr(signal, "setitimer"):
+        signal.setitimer(signal.ITIMER_PROF, seconds)  # ends the process, however busy the machine
+    solver = cvc5.Solver(cvc5.TermManager())
+    for name, setting in options.items():
+        solver.setOption(name, setting)
+    parser = cvc5.InputParser(solver)
+    parser.setStringInput(cvc5.InputLanguage.SMT_LIB_2_6, f"(set-logic QF_NRA)\n{script}", "")
+    while not (command := parser.nextCommand()).isNull():
+        if complaint := command.invoke(solver, parser.getSymbolManager()):
+            raise RuntimeError(complaint)
+    sys.exit(_EXIT_CODES.get(str(solver.checkSat()), 0))
+
+
+def possible(*conditions: Is) -> bool:
+    """Whether cvc5 finds values at which all `conditions` are true."""
+    demands, atoms = _with_facts(conditions)
+    algebra = Factors(atoms)
+    for seconds, options, longest in ATTEMPTS:
+        script, is_weaker = _script(demands, algebra, longest)
+        process = multiprocessing.Process(target=_solve, args=(script, seconds, options))
+        process.start()
+        process.join(20 * seconds)
+        process.kill()
+        if process.exitcode == _EXIT_CODES["unsat"]:
+            return False
+        if process.exitcode == _EXIT_CODES["sat"] and not is_weaker:
+            return True
+    raise Unconfirmed("cvc5 found no answer in the time allowed")
+
+
+def follows(hypotheses: Iterable[Is], conclusion: Is) -> bool:
+    hypotheses = list(hypotheses)
+    if conclusion.op == "and":
+        return all(follows(hypotheses, part) for part in conclusion.parts)
+    return not possible(*hypotheses, conclusion.untrue())
