@@ -131,7 +131,7 @@ def predation(seed):
     """A prey and its predator: a flow, or every fourth time a map of Ricker's kind."""
     random = np.random.default_rng([1, seed])
     if seed % 4 == 3:
-        prey = random.choice(["exp(r*(1 - x/K))", "3*r/(1 + x/K)", "3*r/(1 + x/K)**b", "2*r"])
+        prey = random.choice(["exp(r*(1 - x/K))", "3*r/(1 + x/K)", "3*r/(1 + x/K)**0.7", "2*r"])
         eaten = random.choice(["c*x*(1 - exp(-a*y))", "y*exp(c*x - d - y)", "c*x*y/(1 + x)"])
         return _finish(random, {"x": f"x*{prey}*exp(-a*y)", "y": str(eaten)}, discrete=True)
     growth, response, harvest = (random.choice(terms) for terms in (GROWTH, RESPONSE, HARVEST))

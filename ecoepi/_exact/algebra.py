@@ -1,6 +1,6 @@
 """Exact polynomial arithmetic on FLINT: factors, zero tests and signs."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 from itertools import islice
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 import flint
 import sympy as sp
 
-from .intervals import side
+from .intervals import DIGITS, side
 
 Poly = Any  # flint.fmpq_mpoly
 
@@ -18,6 +18,10 @@ MAX_TERMS = 20_000
 READABLE_TERMS = 150
 #: The same for the symbols and operations of a formula with roots.
 LONG_WITH_ROOTS = 1000
+#: A higher root, such as x^0.37, is treated like x^θ: its polynomial would be too slow.
+MAX_ROOT = 12
+#: SymPy takes the integer under a root for a float, which ends at 2^1024.
+MAX_RADICAND_BITS = 900
 
 
 class TooLarge(Exception):
@@ -93,6 +97,25 @@ def summands(expr: sp.Expr, opens: Callable[[sp.Expr], bool]) -> list[sp.Expr]:
             products = (sp.Mul(*parts[:i], term, *parts[i + 1 :]) for term in bracket.args)
             return [part for product in products for part in summands(product, opens)]
     return [expr]
+
+
+def is_unwieldy(base: sp.Expr, exponent: sp.Expr) -> bool:
+    """SymPy writes 3.217^0.3859 as the 10,000th root of a huge integer, and may fail on that."""
+    if not exponent.is_Rational or exponent.q <= MAX_ROOT:
+        return False
+    bits = max((max(abs(n.p), n.q).bit_length() - 1 for n in base.atoms(sp.Rational)), default=0)
+    return bits * exponent.q > MAX_RADICAND_BITS
+
+
+def with_values(expr: sp.Basic, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Basic:
+    """Substitute, with a long float for the exponent of each power that would be unwieldy."""
+    rules = dict(values)
+    for power in expr.atoms(sp.Pow):
+        if not power.exp.is_Integer and power.has(*values):
+            base, exponent = with_values(power.base, values), power.exp.xreplace(values)
+            if is_unwieldy(base, exponent):
+                rules[power] = base ** sp.Float(exponent, DIGITS + 20)
+    return expr.xreplace(rules)
 
 
 def undefined(expr: sp.Basic) -> bool:

@@ -5,7 +5,7 @@ from sympy.polys.matrices import DomainMatrix
 
 from .._model.names import key
 from .._model.system import Exact, System
-from .algebra import summands
+from .algebra import summands, with_values
 
 
 def conserved_total(system: System, values: Exact) -> sp.Expr | None:
@@ -13,7 +13,7 @@ def conserved_total(system: System, values: Exact) -> sp.Expr | None:
     states = system.states
     coefficients: dict[sp.Expr, list[sp.Expr]] = {}  # of each function of the states, by equation
     for i, rate in enumerate(system._drift):
-        for term in summands(rate.xreplace(values), lambda bracket: bracket.has(*states)):
+        for term in summands(with_values(rate, values), lambda bracket: bracket.has(*states)):
             coefficient, function = term.as_independent(*states, as_Add=False)
             coefficients.setdefault(function, [sp.S.Zero] * len(states))[i] += coefficient
     # A term that only one equation has rules that state out, which settles most models at once.

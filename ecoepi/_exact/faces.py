@@ -8,7 +8,7 @@ import sympy as sp
 
 from .._errors import ModelError
 from .._model.system import Exact, System, per_capita
-from .algebra import Ring, TooLarge, denominators, leaves, sign, undefined
+from .algebra import Ring, TooLarge, denominators, leaves, sign, undefined, with_values
 from .kinks import Bound, Switch, Switches, pieces, smooth_form
 
 #: As many as 14 species have if each can live without the others.
@@ -185,9 +185,9 @@ def _restricted(rate: sp.Expr, zeros: Exact) -> sp.Expr:
 
 def _smooth_rates(system: System, values: Exact) -> tuple[list[sp.Expr], Switches]:
     for divisor in denominators(sp.Tuple(*system._drift)):
-        if divisor.xreplace(values) == 0:
+        if with_values(divisor, values) == 0:
             raise ModelError(f"The model divides by {divisor}, which is 0 at these values.")
-    rates = [f.xreplace(values) for f in system._drift]
+    rates = [with_values(f, values) for f in system._drift]
     return smooth_form(rates, [*system.states, *system.parameters])
 
 

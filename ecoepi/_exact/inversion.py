@@ -11,14 +11,12 @@ from dataclasses import replace
 import sympy as sp
 
 from .._model.system import Exact
-from .algebra import leaves, tidy, undefined
+from .algebra import MAX_ROOT, is_unwieldy, leaves, tidy, undefined
 from .elimination import Branch, eliminate
 from .faces import Face
 from .kinks import Bound
 from .solver import GaveUp
 
-#: A higher root, such as x^0.37, is inverted like x^θ: its polynomial would be too slow.
-MAX_ROOT = 12
 #: A quadratic with more terms is clearer as a constraint than as a formula.
 MAX_QUADRATIC_TERMS = 40
 
@@ -82,13 +80,19 @@ class _StandIns:
         return self.by_term[term]
 
 
+def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    if is_unwieldy(base, exponent):
+        raise GaveUp("a root is too long to write exactly")
+    return base**exponent
+
+
 def _inverse(term: sp.Expr, value: sp.Expr) -> sp.Expr:
     """The argument at which an exponential, a logarithm or a power has this value."""
     if isinstance(term, sp.exp):
         return sp.log(value)
     if isinstance(term, sp.log):
         return sp.exp(value)
-    return value ** (1 / term.exp)
+    return _power(value, 1 / term.exp)
 
 
 def _closed_roots(branch: Branch) -> list[Branch]:
@@ -119,7 +123,8 @@ def _settle(branch: Branch, waiting: Exact) -> Iterator[Branch]:
     for u, term in waiting.items():
         value, argument = branch.point[u], term.args[0].xreplace(branch.point)
         if not tidy(argument).has(*branch.free):
-            fixed, equation = term.func(tidy(argument), *term.args[1:]), value
+            fixed = _power(tidy(argument), term.exp) if term.is_Pow else term.func(tidy(argument))
+            equation = value
         elif not value.has(*branch.free):
             if value.is_negative and not isinstance(term, sp.log):
                 return

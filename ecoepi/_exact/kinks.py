@@ -7,7 +7,15 @@ import sympy as sp
 
 from .._errors import ModelError
 from .._model.system import Exact
-from .algebra import denominators, plainly_positive, positive, tidy, undefined, vanishes
+from .algebra import (
+    denominators,
+    plainly_positive,
+    positive,
+    tidy,
+    undefined,
+    vanishes,
+    with_values,
+)
 from .intervals import Balls, side
 
 _SWITCHES = (sp.Abs, sp.Min, sp.Max, sp.Heaviside, sp.sign, sp.Piecewise)
@@ -134,8 +142,8 @@ class Slopes:
         """The Jacobian's formulas around a numeric point, or None if it has no value there."""
         switches = {w: Switch(s.gap.xreplace(values), s.jump) for w, s in self.switches.items()}
         known = weights_at(switches, at)
-        matrix = self.matrix.xreplace(known).xreplace(values)
-        exprs = sp.Tuple(*self.exprs).xreplace(known).xreplace(values)
+        matrix = with_values(self.matrix.xreplace(known), values)
+        exprs = with_values(sp.Tuple(*self.exprs).xreplace(known), values)
         tied = dict.fromkeys(switches.keys() - known.keys(), sp.S.One)
         if any(switches[w].jump and exprs.has(w) for w in tied):
             return None

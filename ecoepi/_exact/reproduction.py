@@ -19,7 +19,7 @@ from .._errors import ModelError, SolverError
 from .._model.names import ByName, find
 from .._model.system import Exact, System, Values, listed, read_point, read_values
 from . import infections
-from .algebra import determinant, positive, tidy, undefined, vanishes
+from .algebra import determinant, positive, tidy, undefined, vanishes, with_values
 from .equilibria import Equilibrium, may_hold
 from .intervals import balls, enclose, middle
 from .kinks import Slopes
@@ -216,7 +216,7 @@ class _Setting:
 
     def derivative(self, formulas: Iterable[sp.Expr]) -> sp.ImmutableMatrix:
         """The Jacobian of `formulas` at the point, with a column for every state."""
-        slopes = Slopes([f.xreplace(self.values) for f in formulas], self.system.states)
+        slopes = Slopes([with_values(f, self.values) for f in formulas], self.system.states)
         matrix = slopes.at(self.point, sp.And(*self.assumed))
         if matrix is None:
             raise ModelError(f"The model has no derivative at {self._shown()}, and so no R0.")

@@ -12,7 +12,7 @@ from .._errors import ModelError, SolverError
 from .._model.names import ByName
 from .._model.system import Exact, System
 from . import conservation, inversion
-from .algebra import TooLarge, leaves
+from .algebra import TooLarge, leaves, with_values
 from .elimination import Branch, real_solutions
 from .faces import Face, survey
 from .intervals import DIGITS, FLOAT_BLUR, Balls, balls, enclose, middle, side
@@ -124,6 +124,8 @@ def _number(formula: sp.Expr, at: Balls) -> sp.Expr:
 
 def exactly(face: Face) -> Iterator[Found]:
     """All solutions on a face. Raises GaveUp or TooLarge if exact algebra does not find them."""
+    if any(e.has(sp.Float) for e in face.equations):
+        raise GaveUp("a power has been rounded")
     irrational = any(t.is_number for e in face.equations for t in leaves(e))
     for branch in inversion.solve(face, quadratics=irrational):
         if isolated := len(branch.constraints) >= len(branch.free):
@@ -161,7 +163,7 @@ def _by_search(face: Face) -> Iterator[Found]:
 
 def residual_sides(system: System, values: Exact, at: Balls) -> list[int | None]:
     """The sign of each of the model's own rates at a point, or None where it is undefined."""
-    rates, switches = smooth_form([f.xreplace(values) for f in system._drift], system.states)
+    rates, switches = smooth_form([with_values(f, values) for f in system._drift], system.states)
     weights = dict.fromkeys(switches, sp.S.One) | weights_at(switches, at)
     return [side(f.xreplace(weights), at) for f in rates]
 

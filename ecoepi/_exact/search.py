@@ -16,6 +16,8 @@ from .intervals import enclose, middle, precision
 STARTS = 120
 #: Starts reach this factor beyond the largest and smallest numbers in the equations.
 MARGIN = 100
+#: Numbers beyond this are parts of a formula, and no scale of the model.
+WIDEST = 1e30
 #: A fit is worth polishing if gains and losses agree to this share.
 BALANCED = 1e-5
 #: Two fits that agree to this share are one root.
@@ -57,8 +59,8 @@ def _polished(face: Face, slopes: sp.Matrix, rough: np.ndarray) -> Exact | None:
 
 def _starts(face: Face) -> Iterator[np.ndarray]:
     """Seeded logarithms of sizes, in turn near 1 and across the scales that the equations hold."""
-    numbers = [abs(float(n)) for n in sp.Tuple(*face.equations).atoms(sp.Rational) if n]
-    reach = np.log(MARGIN) + np.abs(np.log([1, *numbers])).max()
+    numbers = [float(abs(n)) for n in sp.Tuple(*face.equations).atoms(sp.Number) if n]
+    reach = np.log(MARGIN) + np.abs(np.log(np.clip([1, *numbers], 1 / WIDEST, WIDEST))).max()
     random = np.random.default_rng(0)
     for attempt in range(STARTS):
         if attempt % 3 == 0:

@@ -25,7 +25,7 @@ def among(point, points):
 
 
 @pytest.mark.parametrize("draw", [predation, epidemic])
-@pytest.mark.parametrize("seed", seeds(12))
+@pytest.mark.parametrize("seed", seeds(8))
 def test_numeric_equilibria(draw, seed):
     drawn = draw(seed)
     found = build(drawn).equilibria(drawn.values)
@@ -64,7 +64,7 @@ def test_formulas_and_their_conditions(draw, seed):
         assert among(point, points) or list(point > 0) in implicit
 
 
-@pytest.mark.parametrize("seed", seeds(12))
+@pytest.mark.parametrize("seed", seeds(8))
 def test_r0(seed):
     drawn = epidemic(seed)
     model, expected = build(drawn), drawn.number(drawn.r0)

@@ -147,3 +147,10 @@ def test_a_wrong_solution_is_caught(monkeypatch):
     for values in (None, {"a": 1}):
         with pytest.raises(SolverError, match="but is none"):
             model.equilibria(values)
+
+
+def test_an_exponent_with_many_decimals():
+    model = Map({"x": "r x/(1 + x/K)^b"})
+    origin, other = model.equilibria({"r": 6.354, "K": 0.3912, "b": 0.3859})
+    assert other.point["x"] == pytest.approx(0.3912 * (6.354 ** (1 / 0.3859) - 1))
+    assert (origin.stable, other.stable) == (False, True)
