@@ -18,6 +18,7 @@ from .cycle_space import CycleSpace
 LONGEST, MOST_STEPS = 0.12, 3000
 BEND = 0.2  # a correction may be this share of its step, or it may have jumped to another branch
 SAME_WAY = 0.95  # the cosine between the tangents of neighbouring nodes
+STRAIGHT = 0.99  # the cosine between a tangent and the way to a point that it heads for
 NEAR_HOPF = 0.03  # a branch that heads straight for a Hopf point this near ends there
 AT_REST = 1e-6  # the parameter has reached a limit if it moves less than this in several steps
 NEARLY_AT_REST = 1e-4  # which is enough if the branch cannot be followed further
@@ -25,6 +26,7 @@ LINGERING = 1e-3  # in a period at its slowest speed, a cycle near an equilibriu
 VANISHED = np.log(1e4)  # a population on its way out has fallen so far
 UNBOUNDED = 1e9  # growth, from the Hopf point, that counts as without bound
 LONGEST_PERIOD = 1000  # as a multiple of the period at the Hopf point
+SLOWING = 0.8  # a parameter that tends to a limit moves this much less as the period doubles
 NOISE = 1e-8  # the least error to assume in a multiplier
 
 
@@ -76,6 +78,7 @@ class Path:
     def __init__(self, space: CycleSpace, birth: tuple[Orbit, Orbit], goals: dict[int, Orbit]):
         self.space, self.goals = space, goals
         self.goal: int | None = None
+        self.beyond = 0.0  # how far the branch may go on past its last node
         self.edges = [space.coordinate(end) for end in space.span]
         self.nodes = [Node(birth[0], _unit(birth[1], birth[0]))]
         self.end = self._follow()
@@ -84,7 +87,7 @@ class Path:
         return SolverError(
             f"A branch of cycles cannot be followed past the value "
             f"{self.space.value(orbit.parameter):.6g}, where its period is {orbit.period:.6g}. "
-            "Choose a range that ends before it."
+            "Keep to values before that one."
         )
 
     def _solve(self, guess: Orbit, direction: Orbit) -> tuple[Orbit, Orbit] | None:
@@ -150,6 +153,8 @@ class Path:
         """The cycles at one value of the parameter. Each fold must be a node by now."""
         wanted = self.space.coordinate(value)
         gaps = np.array([node.orbit.parameter - wanted for node in self.nodes])
+        if gaps[-1] * (gaps[-1] + self.beyond) < 0:
+            raise self._lost(self.nodes[-1].orbit)
         found = []
         for i, node in enumerate(self.nodes):
             if gaps[i] == 0 and node.multipliers is not None:
@@ -200,7 +205,7 @@ class Path:
         for number, goal in self.goals.items():
             way = goal.on(orbit.mesh).z - orbit.z
             distance = _length(way, orbit)
-            if distance < NEAR_HOPF and _weights(orbit) @ (way * tangent.z) > 0.99 * distance:
+            if distance < NEAR_HOPF and _weights(orbit) @ (way * tangent.z) > STRAIGHT * distance:
                 self.nodes.append(Node(goal.on(orbit.mesh), tangent))
                 self.goal = number
                 return "hopf"
@@ -214,12 +219,17 @@ class Path:
         swings = np.maximum(np.ptp(x, axis=0), NEARLY_CONVERGED * np.abs(x).max(axis=0))
         return bool(np.nanmax(np.abs(speeds) / swings, axis=1).min() * orbit.period < LINGERING)
 
-    def _slows_down(self) -> bool:
-        """Whether the parameter moved clearly less in the period's last doubling than before."""
+    def _remaining(self) -> float:
+        """How much further the parameter could move while the period grows without bound.
+
+        It must have moved clearly less in the period's last doubling than in the one before.
+        """
         periods, values = np.array([node.orbit.z[-2:] for node in self.nodes]).T
         marks = np.interp(periods[-1] - np.log([4, 2, 1]), np.maximum.accumulate(periods), values)
-        earlier, later = np.abs(np.diff(marks))
-        return bool(later < 0.8 * earlier + AT_REST)
+        earlier, later = np.diff(marks)
+        if abs(later) > SLOWING * abs(earlier) + AT_REST:
+            raise self._lost(self.nodes[-1].orbit)
+        return later * SLOWING / (1 - SLOWING)
 
     def _limit(self, rest: float) -> str | None:
         """The limit that the cycles tend to, if they have come close enough to tell.
@@ -229,8 +239,7 @@ class Path:
         orbit = self.nodes[-1].orbit
         lows, highs = orbit.states.min(axis=0), orbit.states.max(axis=0)
         if orbit.period > LONGEST_PERIOD * self.nodes[0].orbit.period:
-            if not self._slows_down():
-                raise self._lost(orbit)
+            self.beyond = self._remaining()
             return "period"
         recent = [node.orbit for node in self.nodes[-6:]]
         if len(recent) < 6 or np.ptp([o.parameter for o in recent]) > rest:

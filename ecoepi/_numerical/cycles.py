@@ -6,9 +6,11 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import sympy as sp
 
 from .. import _markup
-from .._errors import ModelError
+from .._errors import ModelError, SolverError
+from .._exact.roots import has_jacobian
 from .._model.names import ByName
 from .._model.system import System, Values, read_value
 from .bifurcations import Bifurcation, Bifurcations, bifurcations
@@ -192,8 +194,12 @@ def _path(found: Bifurcations, hopf: Bifurcation, goals: list[Bifurcation]) -> P
     def place(b: Bifurcation) -> tuple[float, np.ndarray]:
         return b.value, np.array([*b.point.values()])
 
-    space = CycleSpace(found._model, found._others, found._parameter, found._span, *place(hopf))
-    if (birth := space.birth(*place(hopf))) is None:
+    value, point = place(hopf)
+    exact = found._others | {found._parameter: sp.Rational(f"{value:.13g}")}
+    if not has_jacobian(found._model, exact, point):
+        raise SolverError(f"The model has no Jacobian, so no multipliers, at the {hopf}.")
+    space = CycleSpace(found._model, found._others, found._parameter, found._span, value, point)
+    if (birth := space.birth(value, point)) is None:
         return None
     ends = {i: end[0] for i, goal in enumerate(goals) if (end := space.birth(*place(goal)))}
     return Path(space, birth, ends)

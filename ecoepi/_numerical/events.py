@@ -105,14 +105,13 @@ class _Block:
 
     def _supercritical(self, s: float, mu: complex) -> bool | None:
         sheet, place = self.curve.sheet, self.curve.place(self.curve.at(s))
-        states = [sheet.system.states[i] for i in sheet.judged]
-        point = dict(zip(states, place[sheet.judged].tolist(), strict=True))
+        symbols = [*(sheet.system.states[i] for i in sheet.judged), sheet.unknowns[-1]]
+        point = dict(zip(symbols, map(sp.Rational, place[[*sheet.judged, -1]]), strict=True))
         jacobian = sheet.atlas.jacobian({}) if sheet.smooth else sheet.matrix
-        values = {sheet.unknowns[-1]: sp.Rational(place[-1])}
         sizes = np.abs(place)
         sizes[sheet.present] += self.curve.stretch.scale[:-1]
         sizes = np.where(sizes > 0, sizes, 1)[sheet.judged]
-        return supercritical(jacobian.xreplace(values), point, sizes, mu, self.discrete)
+        return supercritical(jacobian, point, sizes, mu, self.discrete)
 
 
 def within(curve: Curve) -> Iterator[Event]:

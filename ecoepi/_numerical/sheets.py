@@ -15,10 +15,14 @@ from .._model.system import Exact, System, compile_formulas, require_given
 ON_A_KINK = 1e-10  # a gap this small, beside its own terms, is zero but for rounding
 
 
-def _relative(gap: sp.Expr) -> sp.Expr:
-    """`gap` as a share of its terms, so that it means the same at any scale."""
-    terms = sp.Add.make_args(gap)
-    return gap / sp.Add(*map(sp.Abs, terms)) if len(terms) > 1 else gap
+def _relative(gap: sp.Expr, size: float = 0) -> sp.Expr:
+    """`gap` as a share of its terms, so that it means the same at any scale.
+
+    A lone term is compared with a `size` that it has somewhere.
+    """
+    terms = sp.Add.make_args(sp.expand_mul(gap))
+    lone = size if len(terms) == 1 else 0
+    return gap / (sp.Add(*map(sp.Abs, terms)) + max(lone, 1e-300))
 
 
 class Sheet:
@@ -80,6 +84,9 @@ class Sheet:
         self.adopted, self.smooth = True, smooth
         self.sizes = np.where(z[:k] != 0, np.abs(z[:k]), 1)
         self.borders = [i for i, gap in enumerate(self.gaps(z.tolist())) if gap > ON_A_KINK]
+        if gaps := [bound.gap for bound in self.face.bounds]:
+            sizes = self._compile(gaps)(z.tolist())
+            self.gaps = self._compile(list(map(_relative, gaps, map(abs, sizes))))
         own_block = self._whole_matrix.extract(self.present, self.present)
         if smooth:
             self.judged = list(range(len(self.system.states)))

@@ -257,3 +257,17 @@ def test_standing_assumptions_hold_across_a_sweep():
     with pytest.raises(ModelError, match="assumes p < 1"):
         model.simulate({"p": [0.5, 2]}, {"x": 1}, 1)
     assert not model.bifurcations({}, "p", (0, 1))
+
+
+@pytest.mark.parametrize("size", [1e-12, 1, 1e9])
+def test_a_kink_at_zero_at_any_scale(size):
+    model = Model({"x": "s*(p - 1) + 2abs(x) - x"}, real="x")
+    (fold,) = model.bifurcations({"s": size}, "p", (0, 3))
+    assert (fold.kind, fold.value) == ("fold", pytest.approx(1))
+
+
+def test_an_equilibrium_that_stays_on_a_kink_is_not_called_stable():
+    model = Model({"x": "p*abs(x - y) - q*x", "y": "-y"}, real="x y")
+    found = model.regimes({}, {"p": (0, 3), "q": (0, 2)}, points=10)
+    assert not found.stable and found.undecided["x", "y"].all()
+    assert "no Jacobian" in model.bifurcations({"q": 1}, "p", (0, 3)).note

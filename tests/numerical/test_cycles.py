@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from ecoepi import Map, Model, ModelError, plot
+from ecoepi import Map, Model, ModelError, SolverError, plot
 from ecoepi._numerical.floquet import product_eigenvalues
 
 ENRICHMENT = Model({"x": "x(1 - x/K) - x*y/(1 + x)", "y": "y(x/(1 + x) - 1/2)"})
@@ -137,3 +137,25 @@ def test_bad_requests_for_cycles(enriched):
         enriched.plot("K")
     assert repr(ENRICHMENT.cycles({}, "K", (0, 2))) == "No Hopf point in this range."
     assert not hasattr(Map({"x": "r*x"}), "cycles")
+
+
+def test_goodwins_oscillator_with_its_exponent_varied():
+    model = Model({"x": "1/(1 + z^n) - x/5", "y": "x - y/5", "z": "y - z/5"})
+    (branch,) = model.cycles({}, "n", (5, 9)).branches
+    z, n = branch.hopf.point["z"], branch.hopf.value
+    assert n * z**n / (1 + z**n) == pytest.approx(8) and branch.hopf.supercritical
+    assert branch.cycles[0].period == pytest.approx(10 * np.pi / 3**0.5, rel=1e-4)
+
+
+def test_no_cycle_is_denied_that_was_merely_too_slow_to_follow():
+    found = circles("p - 1 - R", "1/(1 + R)^2 - 1/4").cycles({}, "p", (0, 3))
+    assert found.at(1.99)[0].period == pytest.approx(2 * np.pi / (1.99**-2 - 0.25))
+    assert found.branches[0].end == "period" and found.at(2.1) == []
+    with pytest.raises(SolverError, match="cannot be followed past the value 1.99"):
+        found.at(1.9999)
+
+
+def test_cycles_with_no_multipliers_are_refused():
+    model = circles("p - 1 - R", I="-I - I*Y/(I + Y)", Y="I*Y/(I + Y) - 2Y")
+    with pytest.raises(SolverError, match="no Jacobian"):
+        model.cycles({}, "p", (0, 2))
