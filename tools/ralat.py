@@ -43,12 +43,11 @@ CAVEATS = {
 }
 for name, translated in CAVEATS.items():
     LABELS.update(zip(cards.CAVEATS[name], translated, strict=True))
-#: The words of a location. A section's heading is the paper's own, and stays.
+#: The words of a location. "Lemma" and a section's heading are the paper's own, and stay.
 PLACES = {
     "abstract": "abstrak",
     "equation": "persamaan",
     "theorem": "teorema",
-    "lemma": "lema",
     "definition": "definisi",
     "figure": "gambar",
     "table": "tabel",

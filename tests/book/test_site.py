@@ -269,8 +269,9 @@ def words(element):
     return set(re.findall(r"[a-z]{2,}", " ".join(kept).lower()))
 
 
-#: Words that are spelt alike in both languages, and names.
-SHARED = "ecoepi model parameter predator prey data real interval limit linear minus jury jacobian"
+#: Names, words that are spelt alike in both languages, and terms that the papers leave in English.
+SHARED = """ecoepi jury jacobian data interval limit linear minus model non parameter real
+lemma predator prey saddle sink source"""
 
 
 @pytest.mark.parametrize("paper", PAPERS)
