@@ -131,7 +131,8 @@ class Wording:
                 present = ", ".join(map(_markup.tex, claim.present)) or self.say("nobody")
                 return self.say("count", present=present, n=claim.number)
             case said.Bifurcates():
-                return self.say("bifurcates", name=name, kind=claim.kind, threshold=_at(claim))
+                threshold = sp.Eq(claim.parameter, claim.at, evaluate=False)
+                return self.say("bifurcates", name=name, kind=claim.kind, threshold=threshold)
             case said.Numbers():
                 return self._shown(claim)
             case said.Settles() if claim.period:
@@ -150,7 +151,7 @@ class Wording:
         if equilibrium is None or claim == said.IsKind("exists"):
             return assumed
         if isinstance(claim, said.Bifurcates):
-            assumed.append(self.say("admissible", name=equilibrium.name, threshold=_at(claim)))
+            assumed.append(self.say("admissible", name=equilibrium.name))
         elif isinstance(claim, said.Holds | said.Possible | Equal):
             assumed.append(self.say("at_equilibrium", name=equilibrium.name))
         elif equilibrium.exists_if != sp.true:
@@ -301,10 +302,6 @@ def _equations(definitions: Mapping[sp.Symbol, sp.Expr]) -> list[str]:
 def _all_definitions(check: Check) -> dict[sp.Symbol, sp.Expr]:
     statements = [leaf._statement for leaf in check._leaves() if leaf._statement]
     return {name: value for s in statements for name, value in s.definitions.items()}
-
-
-def _at(claim: said.Bifurcates) -> sp.Basic:
-    return sp.Eq(claim.parameter, claim.at, evaluate=False)
 
 
 def _is_bare(check: Check) -> bool:
