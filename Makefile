@@ -7,7 +7,7 @@ export PATH := $(BIN):$(PATH)
 book: .venv/installed
 	$(BIN)/jupyter-book build . -W -n --keep-going --all
 
-test: lint verify
+test: lint verify .venv/peers
 	$(BIN)/pytest -n 2 --dist loadscope --nbval chapters tests
 
 verify: book
@@ -23,11 +23,16 @@ lab: .venv/installed
 
 refresh: .venv/installed
 	$(BIN)/python tools/refresh.py
+	$(BIN)/python tools/verify.py --summary tools/verified.json _build/records
 
-bench: .venv/installed
+bench: book .venv/peers
 	$(BIN)/python benchmarks/run.py
 
 .venv/installed: requirements.txt pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet -r requirements.txt
+	touch $@
+
+.venv/peers: requirements-peers.txt .venv/installed
+	$(BIN)/python -m pip install --quiet --only-binary :all: -r requirements-peers.txt
 	touch $@

@@ -4,6 +4,7 @@ python tools/refresh.py [notebook ...]      (by default, every chapter and the R
 """
 
 import os
+import shutil
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -14,7 +15,10 @@ import notebooks
 import pictures
 from nbclient import NotebookClient
 
+from ecoepi._presentation import files
+
 ROOT = Path(__file__).parents[1]
+RECORDS = ROOT / "_build" / "records"  # `make refresh` verifies these for the start page's count
 WIDGET = "application/vnd.jupyter.widget-view+json"  # holds a random id; the HTML form stays
 KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 
@@ -61,3 +65,5 @@ if __name__ == "__main__":
             print(line)
     if not sys.argv[1:]:
         (ROOT / "_static" / "regimes.png").write_bytes(readme_picture())
+        shutil.rmtree(RECORDS, ignore_errors=True)
+        files.save([record for path in chapters for record in notebooks.records(path)], RECORDS)

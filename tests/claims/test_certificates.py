@@ -111,3 +111,10 @@ def test_a_saved_paper_is_verified_without_the_package(root, tmp_path):
     file.write_text(file.read_text(encoding="utf-8").replace("K*b < d", "K*b > d"), "utf-8")
     failed = subprocess.run(command, capture_output=True, text=True)
     assert failed.returncode == 1 and "DISAGREES: draft-thm1" in failed.stdout
+
+
+def test_the_start_page_counts_the_certificates_of_this_build(root, site):
+    summary = json.loads((root / "tools" / "verified.json").read_text(encoding="utf-8"))
+    names = {file.stem for file in (site / "certificates").glob("*.json")}
+    assert summary["certificates"] == len(names), "Run: make refresh"
+    assert summary["confirmed"] == len(names - summary["unconfirmed"].keys())

@@ -75,6 +75,10 @@ def judged(seed):
     *hypotheses, conclusion = [
         (rng.choice(list(RELATIONS)), tree(rng, 3), tree(rng, 1)) for _ in range(rng.randint(2, 3))
     ]
+    if seed % 3:  # a conclusion near a hypothesis is far more often true, or just false
+        _, left, right = hypotheses[0]
+        scale = rng.choice(list(BINARY)), tree(rng, rng.randrange(2))
+        conclusion = hypotheses[0][0], (scale[0], left, scale[1]), (scale[0], right, scale[1])
     try:
         before, after = list(map(in_sympy, hypotheses)), in_sympy(conclusion)
     except ValueError:  # SymPy refuses the maximum of what is never real

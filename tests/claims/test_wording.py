@@ -37,7 +37,7 @@ def test_no_check_reads_words():
 def test_each_phrase_is_used_and_its_translation_has_the_same_blanks():
     code = "".join(file.read_text(encoding="utf-8") for file in PACKAGE.rglob("*.py"))
     english, indonesian = wording.PHRASES["en"], wording.PHRASES["id"]
-    assert set(re.findall(r"""\b(?:note|say)\(\s*"(\w+)""", code)) <= english.keys()
+    assert set(re.findall(r'\b(?:note|say)\(\s*"(\w+)"', code)) <= english.keys()
     for name in english.keys() - {"kinds"}:
         assert re.search(f"""["']{name}["']""", code) or name.startswith("correction_"), name
         assert blanks(indonesian.get(name, english[name])) == blanks(english[name]), name
