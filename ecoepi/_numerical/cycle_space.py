@@ -6,7 +6,7 @@ import sympy as sp
 from .._model.system import Exact, System, compile_formulas
 from .collocation import FEWEST_PIECES, Orbit, knots
 from .continuation import Stretch
-from .rates import forms, relative, stacked
+from .rates import forms, precise, relative, stacked
 
 RANGE_LENGTH = 4  # of the parameter's range, in units in which a state grows e-fold
 ON_THE_AXIS = 1e-5  # real over imaginary part of the eigenvalue at a Hopf point
@@ -63,7 +63,7 @@ class CycleSpace:
         slopes = [f.diff(x) * (x if x in logs else 1) for f in rates for x in xs]
         invasion = [written[y].diff(x).xreplace(fixed) for y in absent for x in absent]
         formulas = [*rates, *slopes, *(f.diff(parameter) for f in rates), *invasion]
-        formulas = [f.xreplace({sp.zoo: sp.nan}) for f in formulas]
+        formulas = [precise(f) for f in formulas]
         self._evaluate = compile_formulas(formulas, [*xs, parameter], module="numpy")
 
     def value(self, coordinate: float) -> float:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
+from sympy.codegen.cfunctions import expm1, log1p
 
 from .._model.system import System, compile_formulas, per_capita
 
@@ -65,11 +66,32 @@ def relative(rate: sp.Expr, x: sp.Symbol) -> sp.Expr:
     return rate / x if reduced is None else reduced
 
 
+def _with_expm1(*terms: sp.Expr) -> sp.Expr:
+    """The sum of `terms`, with each pair c exp(z) - c as one."""
+    for term in terms:
+        for factor in sp.Mul.make_args(term):
+            if isinstance(factor, sp.exp) and (partner := -term / factor) in terms:
+                rest = (t for t in terms if t not in (term, partner))
+                return _with_expm1(*rest) - partner * expm1(factor.exp)
+    return sp.Add(*terms)
+
+
+def precise(formula: sp.Expr) -> sp.Expr:
+    """With 1 - exp(z) and log(1 + z) written so that they keep their digits when z is tiny."""
+    if not formula.has(sp.exp, sp.log):
+        return formula
+    return formula.replace(sp.Add, _with_expm1).replace(
+        sp.log, lambda z: log1p(z - 1) if z.as_coeff_Add()[0] == 1 else sp.log(z)
+    )
+
+
 def compiled(system: System, module: str, logs: tuple[sp.Symbol, ...] = ()) -> Callable[..., Any]:
     """A function of the states and the parameters. The states in `logs` are logarithms."""
     if (module, logs) not in system._compiled:
         pairs = zip(forms(system).rates, system.states, strict=True)
         rates = [relative(f, x) if x in logs else f for f, x in pairs]
+        if not system.discrete:  # rounding would look like error, and stall the integrator
+            rates = list(map(precise, rates))
         system._compiled[module, logs] = compile_formulas(
             rates, system.states, system.parameters, module=module, logs=logs
         )

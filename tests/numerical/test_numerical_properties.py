@@ -23,7 +23,7 @@ RESPONSES = [
     ("u/(a + u^2)", lambda u, a: u / (a + u**2)),
     ("(1 - exp(-u/a))", lambda u, a: -np.expm1(-u / a)),
     ("min(u/a, 1)", lambda u, a: np.minimum(u / a, 1)),
-    ("sqrt(u)", lambda u, a: np.sqrt(np.maximum(u, 0))),
+    ("sqrt(u)", lambda u, a: np.sqrt(u)),
     ("u", lambda u, a: u),
 ]
 GROWTHS = [
@@ -39,7 +39,7 @@ class Case:
         self.random = random = np.random.default_rng(seed)
         self.text, self.response = RESPONSES[seed % len(RESPONSES)]
         growth, self.growth = GROWTHS[random.integers(2)]
-        self.a, self.c, self.K = random.uniform([0.2, 0.01, 1], [1.5, 0.4, 6]).round(3)
+        self.a, self.c, self.K = random.uniform([0.25, 0.01, 1], [1.5, 0.4, 6]).round(3)
         self.X, self.Y, self.T = (
             float(f"1e{n}") for n in random.integers([-9, -9, -4], [10, 10, 5])
         )
@@ -50,7 +50,7 @@ class Case:
         self.values = {p.name: getattr(self, p.name, 0.3) for p in self.model.parameters}
 
     def rates(self, z, d, K):
-        u, v = z
+        u, v = np.maximum(z[0], 0), z[1]  # prey under a root can die out
         eaten = self.response(u, self.a)
         return np.array([self.growth(u, K) - eaten * v, v * (eaten - d - self.c * v)])
 

@@ -245,3 +245,10 @@ def test_taylor_says_how_to_install_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "heyoka", None)
     with pytest.raises(ModelError, match=r"ecoepi\[fast\]"):
         LOGISTIC.simulate({"r": 1, "K": 1}, {"x": 1}, 1, method="taylor")
+
+
+@pytest.mark.parametrize("loss", ["2(1 - exp(-x))", "2y - 2y*exp(-x)", "2log(1 + x)"])
+def test_a_saturating_loss_keeps_its_digits_as_the_prey_vanish(loss):
+    run = Model({"x": f"x - ({loss})", "y": "0"}).simulate({}, {"x": 0.1, "y": 1}, 80)
+    late = run.t > 20
+    assert np.ptp(np.log(run["x"][late]) + run.t[late]) < 1e-5
