@@ -148,12 +148,15 @@ class Equilibrium:
     def _includes(self, numeric: NumericEquilibrium, values: Exact) -> bool:
         """Whether these formulas describe a numeric equilibrium."""
         point = {x: sp.Rational(numeric.point[x.name]) for x in self.model.states}
-        if any(point[x] == 0 and x.is_nonnegative for x in point if x.name in self.free):
+        present = [x for x, v in self._by_symbol.items() if v != 0 and x.is_nonnegative]
+        if self.free and any(point[x] == 0 for x in present):
             return False
         at = {**balls(values, 0), **balls(point, FLOAT_BLUR)}
         zero = [*(v - x for x, v in self._by_symbol.items()), *self.constraints]
         inside = all(side(bound.gap, at) in (0, 1) for bound in self.bounds)
-        return inside and all(side(e, at) == 0 for e in zero)
+        # At special values an implicit formula may be 0/0, and then the rest must tell.
+        agrees = (0, None) if self.free else (0,)
+        return inside and all(side(e, at) in agrees for e in zero)
 
     @property
     def _dimension(self) -> int:

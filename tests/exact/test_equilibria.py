@@ -256,3 +256,16 @@ def test_a_slow_rate_is_told_from_a_rounded_zero():
     )
     assert slow.stable and list(slow.eigenvalues) == pytest.approx([-1e-9, -1e9], rel=1e-9, abs=0)
     assert rounded.kind == "non-hyperbolic"
+
+
+def test_an_implicit_equilibrium_at_values_where_its_formulas_are_undefined():
+    model = Model(
+        {
+            "H": "H (r (1 - H/K) - a (1 + (q - 1) M) P)",
+            "M": "M (beta (1 - M) - gamma - b + theta r H/K - a (q - 1)(1 - M) P)",
+            "P": "P (k a (1 + (q - 1) M) H - c)",
+        }
+    )
+    values = dict.fromkeys("rakcq", 1) | {"K": 2, "b": 1, "gamma": 0.5, "theta": 1, "beta": 2}
+    found = model.equilibria().pick("H", "M", "P").at(values)
+    assert found.point == pytest.approx({"H": 1, "M": 0.5, "P": 0.5})
