@@ -8,7 +8,7 @@ import sys
 import time
 import tracemalloc
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from importlib.util import find_spec
 from typing import Any, TypeVar
 
@@ -86,9 +86,16 @@ def race(
         return np.abs(as_array(result) - reference).max()
 
     def loosest(name: str) -> float:
-        first = 4 if "heyoka" in name or "taylor" in name else 6.5  # none passes with a looser one
-        tolerances = 10 ** -np.arange(first, 13, 0.5)
-        return next(tol for tol in tolerances if error(solvers[name](tol)) <= TARGET)
+        @cache
+        def passes(digits: float) -> bool:
+            return digits >= 2 and error(solvers[name](10**-digits)) <= TARGET
+
+        digits = 9.0 if "roadrunner" in name else 7.0  # a first guess, since each try takes time
+        while not passes(digits):
+            digits += 0.5
+        while passes(digits - 0.5):
+            digits -= 0.5
+        return 10**-digits
 
     tolerances = {name: TOLERANCE if "default" in name else loosest(name) for name in solvers}
     best, errors = dict.fromkeys(solvers, np.inf), {}

@@ -141,7 +141,7 @@ def _times(end: float, points: int, step: float | None, series: int) -> np.ndarr
 
 
 def _check_start(system: System, start: np.ndarray, values: Numbers) -> None:
-    """Name the term that has no value at the start, instead of letting a solver hang on it."""
+    """Name the term that has no value at the start."""
     with np.errstate(all="ignore"):
         rates = compiled(system, "numpy")(start.T, [np.float64(v) for v in values])
     for x, formula, rate in zip(system.states, forms(system).rates, rates, strict=True):
@@ -152,7 +152,9 @@ def _check_start(system: System, start: np.ndarray, values: Numbers) -> None:
             terms = sp.Add.make_args(formula)
             term = next((t for t in terms if not t.xreplace(at).is_real), formula)
             why = "0/0" if term.xreplace(at) is sp.nan else "not a finite real number"
-            raise ModelError(f"At the start, the term {term} in the equation for {x} is {why}.")
+            raise ModelError(
+                f"At the start, the term {term} in the equation for {x} is {why}."
+            ) from None
 
 
 def fixed_steps(system: System, start: np.ndarray, values: Numbers, t: np.ndarray) -> np.ndarray:
@@ -246,9 +248,14 @@ def simulate(
 
     starts = np.stack([flat(x) for x in system.states], axis=1)
     numbers = [flat(p) if np.ndim(given[p]) else given[p] for p in system.parameters]
-    _check_start(system, starts, numbers)
+    if not starts.all():  # a 0/0 among absent populations might otherwise pass unseen
+        _check_start(system, starts, numbers)
     at_once = ROWS_AT_ONCE * (5 if method == "taylor" else 1)
-    result = _in_batches(partial(solve, system), starts, numbers, t, at_once)
-    _check_result(system, result, t)
+    try:
+        result = _in_batches(partial(solve, system), starts, numbers, t, at_once)
+        _check_result(system, result, t)
+    except SolverError:
+        _check_start(system, starts, numbers)  # only now, since it compiles the equations again
+        raise
     series = result.reshape(n, *shape, len(t))
     return Run(system, t, ByName(zip(system.equations, series, strict=True)))

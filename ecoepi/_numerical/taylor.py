@@ -112,7 +112,9 @@ def _propagate(
     offsets = range(0, rows, width)
     threads = min(os.cpu_count() or 1, 1 + len(offsets) // 16)  # a copy costs several batches
     with ThreadPoolExecutor(threads) as pool:
-        list(pool.map(work, [offsets[i::threads] for i in range(threads)]))
+        helpers = pool.map(work, [offsets[i::threads] for i in range(1, threads)])
+        work(offsets[::threads])
+        list(helpers)
     result[..., 0] = start.T
     return None if failed.is_set() else result
 

@@ -252,3 +252,10 @@ def test_a_saturating_loss_keeps_its_digits_as_the_prey_vanish(loss):
     run = Model({"x": f"x - ({loss})", "y": "0"}).simulate({}, {"x": 0.1, "y": 1}, 80)
     late = run.t > 20
     assert np.ptp(np.log(run["x"][late]) + run.t[late]) < 1e-5
+
+
+def test_a_term_with_no_value_at_a_positive_start_is_named(method):
+    with pytest.raises(ModelError, match=r"log\(x - 2\).*not a finite real number"):
+        Model({"x": "x*log(x - 2)"}).simulate({}, {"x": [3, 1]}, 1, method=method)
+    with pytest.raises(ModelError, match="not a finite real number"):
+        Map({"x": "sqrt(x - 2)"}).simulate({}, {"x": 1}, 3)
