@@ -45,6 +45,12 @@ class Solutions:
     def condition(self) -> sp.Basic:
         return sp.And(*map(_is_zero, self.equations), *self.conditions)
 
+    def at(self, values: Exact) -> "Solutions":
+        equations = tuple(substituted(e, values) for e in self.equations)
+        return Solutions(
+            self.unknowns, equations, tuple(substituted(c, values) for c in self.conditions)
+        )
+
     def number_at(self, values: Exact, most: int) -> int:
         """How many there are at numeric `values`, counting no further than `most`."""
         copies: list[Exact] = []
@@ -161,6 +167,13 @@ def _miscount(
         roots.append(root)
 
 
+def _fixed_values(hypotheses: Sequence[sp.Basic]) -> Exact:
+    """The parameters that the hypotheses set to a number."""
+    parts = sp.And.make_args(sp.And(*hypotheses))
+    equations = [part for part in parts if isinstance(part, sp.Eq)]
+    return {e.lhs: e.rhs for e in equations if e.lhs.is_Symbol and e.rhs.is_Rational}
+
+
 def decide_number(statement: Statement, solutions: Solutions, allowed: range) -> Check:
     """Is the number of `solutions` in `allowed` wherever the statement's hypotheses hold?"""
     hypotheses = statement.hypotheses()
@@ -174,6 +187,7 @@ def decide_number(statement: Statement, solutions: Solutions, allowed: range) ->
         found = note("more_equilibria" if number == most else "equilibria", at=values, n=number)
         return Check("refuted", statement, (found,), values)
 
+    solutions = solutions.at(_fixed_values(hypotheses))
     within = example(*hypotheses)
     if within is None:
         return Check("undecided", statement, (note("vacuous"),))

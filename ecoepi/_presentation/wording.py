@@ -284,12 +284,18 @@ class Wording:
     def note(self, note: Note) -> str:
         return self.say(note.phrase, **note.facts)
 
+    def _pieces(self, part: Check) -> list[str]:
+        """Proofs often share steps, so theirs come one by one, to be said once."""
+        if part.verdict == "proved" and not part._parts:
+            return [self.note(note) for note in part._notes]
+        return [self.evidence(part)]
+
     def evidence(self, check: Check) -> str:
         own = " ".join(map(self.note, check._notes))
         if not check._parts or (own and not check):
             return own
         if not own:
-            return _join(map(self.evidence, check._parts))
+            return _join(text for part in check._parts for text in self._pieces(part))
         numerical = [self.evidence(part) for part in check._parts if part.verdict != "proved"]
         proved = self.say("steps_proved") if len(numerical) < len(check._parts) else ""
         return _join([proved, *numerical, own])

@@ -40,6 +40,7 @@ LOTKA = Model({"x": "r x (1 - x/K) - a x y", "y": "b x y - d y"})
 NEUTRAL = Model({"x": "r x - a x y", "y": "b x y - d y"})
 HOLLING = Model({"x": "x (1 - x/K) - x y/(1 + x)", "y": "y (x/(1 + x) - d)"})
 CHAIN = Model({"x": "x (1 - x) - a x y", "y": "b x y - d y - c y z", "z": "f y z - m z"})
+COMPETITION = Model({"x": "x (1 - x - a y)", "y": "r y (1 - y - b x)"})
 ALLEE = Model({"x": "r x (x/A - 1)(1 - x/K)"}, given="A < K")
 ALLEE_PREY = Model({"x": "x (x - A)(1 - x) - x y", "y": "y (x - d)"}, given="A < 1")
 HARVESTED = Model({"x": "x (1 - x) - h"})
@@ -199,6 +200,8 @@ CASES = {
         "proved",
         lambda: everywhere(LOTKA, "x y", lyapunov=VOLTERRA.format("(a/b)")),
     ),
+    "competition": ("proved", lambda: everywhere(COMPETITION, "x y", ["a < 1", "b < 1"])),
+    "founder control": ("refuted", lambda: everywhere(COMPETITION, "x", "b > 1")),
     "food chain": ("proved", lambda: everywhere(CHAIN, "x y z")),
     "prey alone": ("proved", lambda: everywhere(HOLLING, "x", "K/(1 + K) < d")),
     "no closed form": ("proved", lambda: everywhere(CUBIC, "x")),
@@ -277,6 +280,7 @@ CASES = {
     "two at the fold": ("refuted", lambda: check.count(HARVESTED, ["x"], 2, "h <= 1/4")),
     "none below the threshold": ("refuted", lambda: check.count(TREATED, ["I"], 0, "beta < 1 + c")),
     "one of a cubic": ("proved", lambda: check.count(BUDWORM, ["x"], 1, "K < 5")),
+    "at given values": ("proved", lambda: check.count(BUDWORM, ["x"], 3, ["K = 10", "r = 1/2"])),
     "outbreaks": ("refuted", lambda: check.count(BUDWORM, ["x"], 1, "K < 6")),
     "a line of them": ("refuted", lambda: check.count(Model({"x": "(a - 1) x (1 - x)"}), ["x"], 1)),
     # Bifurcations

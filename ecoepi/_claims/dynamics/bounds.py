@@ -10,6 +10,7 @@ a constant times the distance to the bound, and the comparison principle applies
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import sympy as sp
 
@@ -22,7 +23,7 @@ from ..decision import compare
 from ..effort import GUESSING, within_a_minute
 from ..outcome import Check, Note, note
 from ..scope import Scope, When, Where, Written
-from ..statements import Bounded, Statement
+from ..statements import Bounded, Conditions, Statement
 from ..witnesses import all_values, equilibria_apart, look, parameters_at
 from . import guess_bounds
 from .flow import Flow
@@ -87,6 +88,14 @@ def _next_link(flow: Flow, ceilings: Exact) -> tuple[sp.Expr, sp.Expr] | None:
 
 def find_chain(flow: Flow) -> Chain:
     """Bound as many populations as can be."""
+    return _chain_of(tuple(flow.rates.items()), flow.hypotheses, flow.walls)
+
+
+@lru_cache(maxsize=16)  # a chapter asks several things of one model
+def _chain_of(
+    rates: tuple[tuple[sp.Symbol, sp.Expr], ...], hypotheses: Conditions, walls: tuple[sp.Expr, ...]
+) -> Chain:
+    flow = Flow(dict(rates), hypotheses, walls)
     links, ceilings = [], Exact()
     with budget(share=GUESSING):
         while link := _next_link(flow, ceilings):

@@ -28,6 +28,9 @@ def _wishes(rates: Sequence[sp.Expr], frame: Frame) -> list[tuple[sp.Expr, ...]]
         [rate.diff(*by).xreplace(frame.point) for rate in rates]
         for by in [*combinations(moved, 2), *([x] for x in moved)]
     ]
+    for row in list(rows):  # two terms of one sign cannot cancel, but may balance
+        if len(places := [i for i, entry in enumerate(row) if entry != 0]) == 2:
+            rows.append([-entry if i == places[0] else entry for i, entry in enumerate(row)])
     coefficients = [terms(rate, flow) for rate in rates]
     shapes = sp.ordered({shape for found in coefficients for shape in found} - {sp.S.One})
     rows += [[found.get(shape, sp.S.Zero) for found in coefficients] for shape in shapes]
