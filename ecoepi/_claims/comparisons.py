@@ -15,7 +15,7 @@ from .._exact.origins import ReproductionNumber, origin
 from .._model.system import System
 from .decision import decide
 from .outcome import Check, Note, note
-from .scope import About, Scope, When, Where, Written
+from .scope import About, Scope, When, Where, Written, symbols_in
 from .statements import Entry, Equal, Statement
 
 Source = tuple[str | int, ...]
@@ -146,7 +146,9 @@ def _other_convention(statement: Statement, derived: object) -> Check | None:
 
 
 def _scope(about: About, where: Where, derived: object, *subjects: object) -> Scope:
-    if about is None and isinstance(found := origin(derived), System | Equilibrium):
+    """A formula in the free states of an equilibrium with no closed form is about that one."""
+    found = origin(derived) if about is None else None
+    if isinstance(found, Equilibrium) and any(s.name in found.free for s in symbols_in(derived)):
         about = found
     return Scope(about, where, derived, *subjects)
 

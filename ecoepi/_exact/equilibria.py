@@ -13,7 +13,7 @@ from .._errors import ModelError, SolverError, time_limit
 from .._model.definitions import hint
 from .._model.names import ByName
 from .._model.system import Exact, System, Values, read_values
-from . import conservation, inversion, roots, stability
+from . import conservation, inversion, origins, roots, stability
 from .algebra import TooLarge, positive, radicands, tidy, undefined, vanishes
 from .elimination import Branch
 from .faces import Face as Face
@@ -64,6 +64,10 @@ class Equilibrium:
     name: str = "E"
     bounds: tuple[Bound, ...] = ()
 
+    def __post_init__(self) -> None:
+        if self.free:
+            origins.remember(self.point, self)
+
     @cached_property
     def exists_if(self) -> sp.Basic:
         """The condition for it to be real, with its non-zero populations positive."""
@@ -100,7 +104,10 @@ class Equilibrium:
         matrix = roots.slopes(self.model).at(self._by_symbol, self.exists_if)
         if matrix is None:
             raise self._no_jacobian()
-        return _shortened(matrix)
+        matrix = _shortened(matrix)
+        if self.free:
+            origins.remember(matrix, self)
+        return matrix
 
     @cached_property
     def stable_if(self) -> sp.Basic:

@@ -67,7 +67,7 @@ class NumericEquilibrium:
 
     @property
     def stable(self) -> bool | None:
-        """True for a sink, and False for a source or saddle. Otherwise None: see `unstable`."""
+        """True for a sink, and False for a source or saddle. If it is None, see `unstable`."""
         return None if self.kind in ("non-hyperbolic", NO_JACOBIAN) else self.kind == "sink"
 
     def _row(self) -> list[str]:
