@@ -133,13 +133,15 @@ def test_cycles_solve_the_equations(seed):
     assert hopf_points == sum(1 + (branch.end == "hopf") for branch in found.branches)
     for cycle in (branch.cycles[len(branch.cycles) // 2] for branch in found.branches):
         path = np.array([cycle.run["x"] / case.X, cycle.run["y"] / case.Y])
-        again = solve_ivp(
-            lambda t, z, d=cycle.value: case.rates(z, d, case.K) / case.T,
-            (0, cycle.period),
-            path[:, 0],
-            "DOP853",
-            cycle.run.t,
-            rtol=1e-12,
-            atol=1e-80,
-        )
-        assert np.allclose(again.y, path, rtol=1e-4, atol=0)
+        for first in range(0, 1000, 50):  # in legs, since an unstable cycle magnifies any error
+            leg, times = path[:, first : first + 51], cycle.run.t[first : first + 51]
+            again = solve_ivp(
+                lambda t, z, d=cycle.value: case.rates(z, d, case.K) / case.T,
+                times[[0, -1]],
+                leg[:, 0],
+                "DOP853",
+                times,
+                rtol=1e-12,
+                atol=1e-80,
+            )
+            assert np.allclose(again.y, leg, rtol=1e-4, atol=0), cycle
