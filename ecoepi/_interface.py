@@ -139,7 +139,7 @@ class Model(_Analysed, FlowMethods):
         Names to take as parameters although they look like products, such as ``dS``.
     real, nonnegative
         States are non-negative and parameters positive, unless they are named here. A
-        parameter given as a SymPy symbol with ``real=True`` or ``nonnegative=True`` keeps that.
+        parameter given as a SymPy symbol with ``real``, ``nonnegative`` or ``integer`` keeps that.
     labels
         What to call each state in legends.
     colors

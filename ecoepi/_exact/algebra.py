@@ -107,15 +107,19 @@ def is_unwieldy(base: sp.Expr, exponent: sp.Expr) -> bool:
     return bits * exponent.q > MAX_RADICAND_BITS
 
 
-def with_values(expr: sp.Basic, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Basic:
-    """Substitute, with a long float for the exponent of each power that would be unwieldy."""
+def rules_for(expr: sp.Basic, values: Mapping[sp.Symbol, sp.Expr]) -> dict[sp.Expr, sp.Expr]:
+    """`values`, and a long float for the exponent of each power that they would make unwieldy."""
     rules = dict(values)
     for power in expr.atoms(sp.Pow):
         if not power.exp.is_Integer and power.has(*values):
             base, exponent = with_values(power.base, values), power.exp.xreplace(values)
             if is_unwieldy(base, exponent):
                 rules[power] = base ** sp.Float(exponent, DIGITS + 20)
-    return expr.xreplace(rules)
+    return rules
+
+
+def with_values(expr: sp.Basic, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Basic:
+    return expr.xreplace(rules_for(expr, values))
 
 
 def undefined(expr: sp.Basic) -> bool:

@@ -12,9 +12,9 @@ from .. import _markup
 from .._errors import ModelError, SolverError, time_limit
 from .._model.definitions import hint
 from .._model.names import ByName
-from .._model.system import Exact, System, Values, read_values
+from .._model.system import Exact, System, Values, read_point, read_values
 from . import conservation, inversion, origins, roots, stability
-from .algebra import TooLarge, positive, radicands, tidy, undefined, vanishes
+from .algebra import TooLarge, positive, radicands, tidy, undefined, vanishes, with_values
 from .elimination import Branch
 from .faces import Face as Face
 from .faces import faces as faces
@@ -146,7 +146,7 @@ class Equilibrium:
                 f"{self.name} stands for {len(found)} equilibria here. Choose one with "
                 "model.equilibria(values).pick(..., index=):\n  " + "\n  ".join(map(repr, found))
             )
-        place = sp.Tuple(*self.point.values()).xreplace(exact)
+        place = with_values(sp.Tuple(*self.point.values()), exact)
         if self.free or undefined(place):
             raise ModelError(f"{self.name} does not exist here.")
         shown = _markup.numbers(map(complex, place))
@@ -207,6 +207,17 @@ class Equilibrium:
 
     def _repr_latex_(self) -> str:
         return rf"$\displaystyle {self.name} = {sp.latex(tuple(self.point.values()))}$"
+
+
+def from_formulas(system: System, point: Values) -> Equilibrium:
+    """Somebody's own formulas for an equilibrium, once they are confirmed."""
+    at = read_point(system, point)
+    if any(value.has(*system.states) for value in at.values()):
+        raise ModelError("Give each state as a formula in the parameters alone.")
+    for x, rate in zip(system.states, system._drift, strict=True):
+        if undefined(left := rate.xreplace(at)) or not vanishes(left):
+            raise ModelError(f"This is not an equilibrium: the equation for {x} leaves {left}.")
+    return Equilibrium(system, ByName((x.name, value) for x, value in at.items()))
 
 
 def _shortened(matrix: sp.Matrix) -> sp.ImmutableMatrix:

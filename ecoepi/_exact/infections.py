@@ -35,10 +35,11 @@ class _Reader:
     def is_pool(self, bracket: sp.Expr) -> bool:
         """Like N - I - R or 1 - I - 0.9 V: the susceptibles, as a total less the other classes."""
         total, classes = bracket.as_independent(*self.states, as_Add=True)
-        taken = sp.Add.make_args(-classes)
-        if total == 0 or not all(
-            _is_written_positive(t) for t in (*sp.Add.make_args(total), *taken)
-        ):
+        taken = [t for t in sp.Add.make_args(-classes) if _is_written_positive(t)]
+        added = (classes + sp.Add(*taken)).free_symbols  # - V + s V gives a share of V back
+        if total == 0 or not all(map(_is_written_positive, sp.Add.make_args(total))):
+            return False
+        if any(x in added and x not in taken for x in self.states):
             return False
         if not classes.has(*self.others):
             return True

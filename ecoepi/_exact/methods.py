@@ -8,6 +8,7 @@ from .equilibria import SECONDS, Equilibria, Equilibrium, numeric_equilibria, sy
 from .reproduction import NextGeneration, next_generation
 from .roots import NumericEquilibrium
 from .sensitivity import Sensitivity, sensitivity
+from .substitution import substitute
 
 
 class ExactMethods(System):
@@ -29,6 +30,14 @@ class ExactMethods(System):
         if values is None:
             return symbolic_equilibria(self, seconds)
         return numeric_equilibria(self, read_values(self, values))
+
+    def substitute(self, subject: Any, values: Values | Equilibrium) -> Any:
+        """Put exact `values`, of any parameters or states, into a formula, matrix or condition.
+
+        Either argument may also be an equilibrium, or a dict with a formula for each state, which
+        is first checked to be one. A comparison of values that are not real is false.
+        """
+        return substitute(self, subject, values)
 
     def r0(
         self,

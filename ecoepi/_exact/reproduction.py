@@ -131,6 +131,14 @@ def _largest_root(coefficients: list[sp.Expr]) -> sp.Expr:
     raise ModelError(f"R0 is a root of a polynomial of degree {len(c) - 1}. Give values= for it.")
 
 
+def _may_overshoot(change: sp.Matrix) -> bool:
+    """Whether a map's infected states may swing ever wider while R0 says that they die out."""
+    if change.free_symbols:
+        return True
+    dies_out = max(spectrum(change, discrete=False)[1]) < 0
+    return dies_out and max(spectrum(change + sp.eye(change.rows), discrete=True)[1]) >= 0
+
+
 def _hypotheses(
     F: sp.Matrix, V: sp.Matrix, names: Sequence[str], discrete: bool
 ) -> Iterator[tuple[sp.Basic, str]]:
@@ -140,7 +148,7 @@ def _hypotheses(
     for (i, j), entry in V.todok().items():
         if i != j:
             yield ~positive(entry), f"V has the positive entry {entry} for {names[j]} → {names[i]}"
-        elif discrete:
+        elif discrete and _may_overshoot(F - V):
             yield ~positive(entry - 1), f"more than all of {names[i]} leaves it in one step"
     for block in V.strongly_connected_components():
         for size in range(1, len(block) + 1):
@@ -159,7 +167,7 @@ class _Setting:
         ours = isinstance(at, Equilibrium) and at.model is system
         if ours and at.constraints and values is not None:
             at, ours = at.at(values), False
-        self.point = {x: v.xreplace(self.values) for x, v in read_point(system, at).items()}
+        self.point = {x: with_values(v, self.values) for x, v in read_point(system, at).items()}
         if any(self.point[x] != 0 for x in xs):
             names = ", ".join(x.name for x in xs)
             raise ModelError(f"R0 is taken where there is no disease: set {names} to 0.")

@@ -8,7 +8,8 @@ import sympy as sp
 from .._errors import ModelError, time_limit
 from .._model.names import key
 from .._model.system import System, Values, listed, read_point
-from .algebra import tidy, vanishes
+from .algebra import tidy
+from .equilibria import from_formulas
 from .roots import slopes
 
 
@@ -38,11 +39,9 @@ def linearize(system: System, at: Any, names: Iterable[Any] | None) -> dict[str,
     names = listed(system.equations if names is None else names)
     if len(set(map(key, names))) != len(point):
         raise ModelError(f"Give {len(point)} different names, one for each state.")
-    if any(v.has(*system.states) for v in point.values()):
-        raise ModelError("Linearise at one point: its coordinates must not hold a state.")
     numeric = all(v.is_number for v in point.values())  # may be at rest for some values only
-    if not numeric and not all(vanishes(f.xreplace(point)) for f in system._drift):
-        raise ModelError(f"{tuple(point.values())} is not an equilibrium.")
+    if not numeric:
+        from_formulas(system, point)
     matrix = slopes(system).at(point)
     if matrix is None:
         raise ModelError(f"The model has no derivative at {tuple(point.values())}.")

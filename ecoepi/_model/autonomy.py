@@ -1,5 +1,6 @@
 """Time in equations: ``S(t)`` is read as ``S``, and delays and seasons are refused."""
 
+import warnings
 from collections.abc import Collection, Iterable
 
 import sympy as sp
@@ -71,11 +72,14 @@ def _is_call(name: str, argument: list[Token]) -> bool:
 
 
 def refuse_seasons(formulas: Iterable[sp.Expr], time: sp.Symbol, certain: bool) -> None:
-    """Refuse formulas in which the parameter `time` looks like time, or any if it is `certain`."""
+    """Refuse formulas that are periodic in the parameter `time`, or hold it if it is `certain`.
+
+    exp(-d t) may as well be the survival through a stage of fixed length, so it gets a warning.
+    """
     for formula in formulas:
-        places = formula.atoms(*_PERIODIC)
-        if time.name == "t":
-            places |= formula.atoms(*_FADING)
-            places |= {p.exp for p in formula.atoms(sp.Pow) if str(p.base) == "e"}
-        if any(place.has(time) for place in ([formula] if certain else places)):
+        if any(place.has(time) for place in ([formula] if certain else formula.atoms(*_PERIODIC))):
             raise ModelError(f"In {formula}: {seasons(time.name)}.")
+        powers = (p.exp for p in formula.atoms(sp.Pow) if str(p.base) == "e")
+        if time.name == "t" and any(p.has(time) for p in (*formula.atoms(*_FADING), *powers)):
+            message = f"In {formula}, t is taken as a constant, as {seasons('t')}."
+            warnings.warn(message, stacklevel=3)

@@ -1,7 +1,7 @@
 """Limits that keep a short text from becoming an endless computation."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import sympy as sp
 
@@ -45,7 +45,10 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
         raise Unfit(f"an exponent is past the limit of {MAX_EXPONENT}")
     if outer * digits(base) > MAX_DIGITS:
         raise Unfit(f"a number is past the limit of {MAX_DIGITS} digits")
-    return base**exponent
+    with suppress(OverflowError):  # SymPy writes 6.354^(1/0.3859) as a root of a huge integer
+        if digits(result := base**exponent) <= MAX_DIGITS:
+            return result
+    raise Unfit(f"this power needs over {MAX_DIGITS} digits. Make its exponent a parameter")
 
 
 def call(function: Callable[..., sp.Expr], *arguments: sp.Expr) -> sp.Expr:

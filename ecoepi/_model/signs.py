@@ -17,9 +17,17 @@ def as_real(formula: object, real: list[str]) -> object:
     return formula.xreplace({s: sp.Symbol(s.name, real=True) for s in freed})
 
 
+def _symbols(formulas: Iterable[object]) -> list[sp.Symbol]:
+    return [s for f in formulas if isinstance(f, sp.Expr) for s in f.atoms(sp.Symbol)]
+
+
+def integers(formulas: Iterable[object]) -> set[str]:
+    return {key(s.name) for s in _symbols(formulas) if s.is_integer}
+
+
 def own_signs(formulas: Iterable[object]) -> dict[str, str]:
     """The signs of SymPy symbols that were declared real or non-negative, and no more."""
-    symbols = [s for f in formulas if isinstance(f, sp.Expr) for s in f.atoms(sp.Symbol)]
+    symbols = _symbols(formulas)
     signs = {key(s.name): "nonnegative" for s in symbols if s.is_nonnegative and not s.is_positive}
     return signs | {key(s.name): "real" for s in symbols if s.is_real and not s.is_nonnegative}
 

@@ -7,21 +7,20 @@ from typing import Any, ClassVar
 import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
-from sympy.logic.boolalg import Boolean
 
 from .._errors import ModelError
 from .._markup import as_written
 from .autonomy import refuse_seasons, without_time
-from .conditions import is_condition, replaced, truth
+from .conditions import replaced, truth
 from .definitions import resolved, written_out
 from .formulas import matched
 from .formulas import read_condition as read_condition
 from .formulas import read_formula as read_formula
 from .formulas import read_number as read_number
-from .names import ByName, find, is_name, key, spell
+from .names import ByName, find, key, spell
 from .parsing import Parser, bare_names
 from .products import refuse_run_together
-from .signs import as_real, own_signs, signs_allowed
+from .signs import as_real, integers, own_signs, signs_allowed
 
 Values = Mapping[Any, Any]
 Exact = dict[sp.Symbol, sp.Expr]
@@ -77,6 +76,7 @@ class System:
         self._signs = own_signs(formulas) | signs_allowed(several(given))
         self._signs |= {key(n): "nonnegative" for n in names + nonnegative}
         self._signs |= {key(n): "real" for n in real + defined}
+        self._integers = integers(formulas) - {key(n) for n in names + defined}
         self._symbols: dict[str, sp.Symbol] = {}
         self.states = tuple(self._symbol(n) for n in names)
         short = [self._symbol(n) for n in defined]
@@ -108,8 +108,10 @@ class System:
         self._compiled: dict[Any, Any] = {}
 
     def _symbol(self, name: str) -> sp.Symbol:
-        sign = self._signs.get(key(name), "positive")
-        return self._symbols.setdefault(key(name), sp.Symbol(name, **{sign: True}))
+        facts = {self._signs.get(key(name), "positive"): True}
+        if key(name) in self._integers:
+            facts["integer"] = True
+        return self._symbols.setdefault(key(name), sp.Symbol(name, **facts))
 
     def _read_all(
         self, formulas: Sequence[Any], defined: set[str], times: set[str]
@@ -160,29 +162,6 @@ class System:
 
     def _known(self, name: str) -> sp.Symbol:
         return self.symbols([name])[0]
-
-    def substitute(self, subject: Any, values: Values) -> Any:
-        """Put exact `values`, of any parameters or states, into a formula, matrix or condition."""
-        exact = {
-            s: read_value(s, v) for s, v in zip(self.symbols(values), values.values(), strict=True)
-        }
-        if defined := [s for s in exact if s in self.where]:
-            raise ModelError(
-                f"'{defined[0]}' stands for {self.where[defined[0]]}: it takes no value."
-            )
-        require_given(self, exact)
-        if isinstance(subject, str) and is_condition(subject):
-            return truth(self.parse_condition(subject), exact)
-        if not hasattr(subject, "xreplace"):
-            return self.parse(subject).xreplace(exact)
-        ours = {
-            s: matched(s, self._symbols[key(s.name)])
-            for s in subject.atoms(sp.Symbol)
-            if not s.is_Dummy and is_name(s.name) and key(s.name) in self._symbols
-        }
-        rules = {s: self.where.get(own, own).xreplace(exact) for s, own in ours.items()}
-        result = subject.xreplace(rules)
-        return truth(result, {}) if isinstance(result, Boolean) else result
 
     @cached_property
     def jacobian(self) -> sp.ImmutableMatrix:
@@ -261,16 +240,19 @@ def read_span(symbol: sp.Symbol, span: Any) -> tuple[float, float]:
     return low, high
 
 
+def refuse_defined(system: System, values: Values) -> None:
+    for name, formula in system.where.items():
+        if key(name.name) in map(key, values):
+            raise ModelError(f"'{name}' stands for {formula}: it takes no value.")
+
+
 def read_others(
     system: System, values: Values, varied: Iterable[Any]
 ) -> tuple[list[sp.Symbol], Exact]:
     """The `varied` parameters, and the values of the rest."""
     names = [find(p, map(str, system.parameters), "parameter") for p in varied]
     if isinstance(values, Mapping):
-        if defined := [s for s in system.where if key(s.name) in map(key, values)]:
-            raise ModelError(
-                f"'{defined[0]}' stands for {system.where[defined[0]]}: it takes no value."
-            )
+        refuse_defined(system, values)
         values = {p: v for p, v in values.items() if key(p) not in map(key, names)}
     others = match(values, [p for p in system.parameters if p.name not in names], "parameter")
     exact = {p: read_value(p, v) for p, v in others.items()}

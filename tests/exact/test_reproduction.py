@@ -188,3 +188,16 @@ def test_a_wrong_radius_is_caught(monkeypatch):
 def test_an_implicit_disease_free_state():
     model = Model({"S": "a - S - S^3 - S I", "I": "b S I - I"})
     assert model.r0("I", model.equilibria().pick("S"), values={"a": 10, "b": 3}) == pytest.approx(6)
+
+
+@pytest.mark.parametrize("b", [0.3, 1.2, 2])
+def test_a_map_that_overshoots_harmlessly_has_an_r0(b):
+    model = Map({"I": "b I (1 - I) + (1 - g) I"})
+    assert model.r0("I", {"I": 0}, values={"b": b, "g": 1.2}) == pytest.approx(b / 1.2)
+
+
+@pytest.mark.parametrize("pool", ["N - I - (1 - s) V", "N - I - V + s V"])
+def test_a_leaky_vaccine(pool):
+    model = Model({"I": f"b ({pool}) I/N - g I", "V": "p (N - I - V) - s b V I/N - w V"})
+    found = model.r0("I", {"I": 0, "V": "p N/(p + w)"})
+    assert sp.cancel(found - model.parse("b (w + s p)/(g (p + w))")) == 0

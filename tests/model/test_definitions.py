@@ -131,9 +131,18 @@ def test_the_sign_of_a_sympy_parameter_is_honoured():
     assert not Model(swing.equations, real="y").states[1].is_nonnegative
 
 
-@pytest.mark.parametrize("fact", ["negative", "nonpositive", "integer", "imaginary"])
+@pytest.mark.parametrize("fact", ["negative", "nonpositive", "imaginary"])
 def test_an_assumption_that_would_be_lost_is_refused(si, fact):
     beta = sp.Symbol("beta", **{fact: True})
     for use in (lambda f: Model({"x": f}), si.parse, lambda f: si.substitute(f, VALUES)):
         with pytest.raises(ModelError, match="'beta' is declared"):
             use(beta + 1)
+
+
+def test_an_integer_parameter_stays_one(si):
+    x, n = sp.Symbol("x"), sp.Symbol("n", integer=True, positive=True)
+    model = Model({x: 3 * x**n / (1 + x**n) - x})
+    assert model.parameters == (n,) and n in model.euler().parameters
+    assert len(model.equilibria({n: 2})) == 3
+    with pytest.raises(ModelError, match="'beta' is declared integer"):
+        si.parse(sp.Symbol("beta", integer=True))

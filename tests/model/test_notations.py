@@ -70,12 +70,24 @@ t = sp.Symbol("t")
 
 @pytest.mark.parametrize(
     "typed",
-    ["β (1 + a cos(2 pi t)) x y", r"\sin(\omega t)", "a exp(-t) x", "e^(-t)", "t x(t)", sp.cos(t)],
+    ["β (1 + a cos(2 pi t)) x y", r"\sin(\omega t)", "t x(t)", sp.cos(t)],
 )
 def test_seasons_are_refused_unless_t_is_declared(typed):
     with pytest.raises(ModelError, match="seasons"):
         rate(typed)
     assert "t" in map(str, rate(typed, parameters="t").free_symbols)
+
+
+@pytest.mark.parametrize("typed", ["a exp(-d t) x", "e^(-t)"])
+def test_a_survival_time_stays_a_parameter_with_a_warning(typed):
+    with pytest.warns(UserWarning, match="t is taken as a constant"):
+        assert rate(typed) == rate(typed, parameters="t")
+
+
+@pytest.mark.parametrize("typed", ["6.354^(1/0.3859)", "(x/6.354)^(1/0.3859)"])
+def test_a_power_too_long_to_write_is_refused(typed):
+    with pytest.raises(ModelError, match="Make its exponent a parameter"):
+        rate(typed)
 
 
 def test_time_cannot_hide_in_a_definition_or_a_map():
