@@ -16,12 +16,10 @@ from .._model.system import Exact, System, Values, read_point, read_values
 from . import conservation, inversion, origins, roots, stability
 from .algebra import TooLarge, positive, radicands, tidy, undefined, vanishes, with_values
 from .elimination import Branch
-from .faces import Face as Face
-from .faces import faces as faces
 from .faces import survey
 from .intervals import FLOAT_BLUR, balls, enclose, middle, side
 from .kinks import Bound
-from .listing import Equilibria as Equilibria
+from .listing import Equilibria
 from .logic import example
 from .roots import NO_JACOBIAN, NumericEquilibrium
 from .solver import GaveUp, budget

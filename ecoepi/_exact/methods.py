@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from typing import Any, overload
 
 from .._model.system import System, Values, read_values
-from .equilibria import SECONDS, Equilibria, Equilibrium, numeric_equilibria, symbolic_equilibria
+from .equilibria import SECONDS, Equilibrium, numeric_equilibria, symbolic_equilibria
+from .listing import Equilibria
 from .reproduction import NextGeneration, next_generation
 from .roots import NumericEquilibrium
 from .sensitivity import Sensitivity, sensitivity

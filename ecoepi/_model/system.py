@@ -13,10 +13,7 @@ from .._markup import as_written
 from .autonomy import refuse_seasons, without_time
 from .conditions import replaced, truth
 from .definitions import resolved, written_out
-from .formulas import matched
-from .formulas import read_condition as read_condition
-from .formulas import read_formula as read_formula
-from .formulas import read_number as read_number
+from .formulas import matched, read_condition, read_formula, read_number
 from .names import ByName, find, key, spell
 from .parsing import Parser, bare_names
 from .products import refuse_run_together

@@ -5,12 +5,6 @@ from sympy.printing.str import StrPrinter
 
 
 class _Printer(StrPrinter):
-    def _print_Abs(self, expr: sp.Expr) -> str:
-        return f"abs({self._print(expr.args[0])})"
-
-    def _print_MinMaxBase(self, expr: sp.Expr) -> str:
-        return f"{expr.func.__name__.lower()}({self.stringify(sp.ordered(expr.args), ', ')})"
-
     def _print_Exp1(self, _: sp.Expr) -> str:
         return "exp(1)"  # e and pi are plain names to the parser
 
