@@ -49,6 +49,8 @@ class _Reader:
     def is_new(self, x: sp.Symbol, term: sp.Expr) -> bool:
         slopes = [term.diff(y).xreplace(self.healthy) for y in self.infected if term.has(y)]
         slope = sp.Add(*slopes)
+        if slopes and slope == 0:  # like βSI², which needs two infected to meet and gives R0 = 0
+            return _is_written_positive(term)
         if slope.is_nonpositive or not (slope.is_nonnegative or _is_written_positive(term)):
             return False
         if any(-term in self.terms[y] for y in self.others):  # it takes from the uninfected

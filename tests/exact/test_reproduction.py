@@ -201,3 +201,8 @@ def test_a_leaky_vaccine(pool):
     model = Model({"I": f"b ({pool}) I/N - g I", "V": "p (N - I - V) - s b V I/N - w V"})
     found = model.r0("I", {"I": 0, "V": "p N/(p + w)"})
     assert sp.cancel(found - model.parse("b (w + s p)/(g (p + w))")) == 0
+
+
+def test_an_incidence_of_second_order_has_r0_zero():
+    model = Model({"S": "A - b S I^2/(1 + I^2) - m S", "I": "b S I^2/(1 + I^2) - m I"})
+    assert model.r0("I", {"S": "A/m", "I": 0}) == 0
