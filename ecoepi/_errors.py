@@ -15,10 +15,6 @@ class SolverError(RuntimeError):
     """A computation failed or ran past its limit. No partial result is returned."""
 
 
-class _OutOfTime(BaseException):
-    """Not an Exception, so that SymPy's broad ``except`` clauses let it through."""
-
-
 def _own_clock() -> Callable[[], float]:
     """The processor time of the calling thread, as a clock that another thread can read."""
     if not hasattr(time, "pthread_getcpuclockid"):  # Windows and macOS
@@ -34,6 +30,13 @@ def time_limit(seconds: float, message: str) -> Iterator[None]:
     The clock is this thread's processor time, so other work does not change the answer.
     Signals would do this only on Unix and only in the main thread.
     """
+
+    class OutOfTime(BaseException):
+        """Not an Exception, so that SymPy's broad ``except`` clauses let it through.
+
+        Each limit has a class of its own, so that an inner limit does not catch an outer one's.
+        """
+
     thread = ctypes.c_ulong(threading.get_ident())
     interrupt = ctypes.pythonapi.PyThreadState_SetAsyncExc
     now = _own_clock()
@@ -42,7 +45,7 @@ def time_limit(seconds: float, message: str) -> Iterator[None]:
     def watch() -> None:
         while not done.wait(max(deadline - now(), 0.01)):
             if now() >= deadline:
-                interrupt(thread, ctypes.py_object(_OutOfTime))
+                interrupt(thread, ctypes.py_object(OutOfTime))
                 return
 
     timer = threading.Thread(target=watch, daemon=True)
@@ -53,5 +56,5 @@ def time_limit(seconds: float, message: str) -> Iterator[None]:
         finally:
             done.set()
             timer.join()
-    except _OutOfTime:
+    except OutOfTime:
         raise SolverError(message) from None
