@@ -127,10 +127,9 @@ def book(records: Sequence[Claim]) -> str:
 def verified(path: Path) -> str:
     """What the second program made of the certificates, from the file that `make verify` keeps."""
     found = json.loads(path.read_text(encoding="utf-8"))
-    rest = len(found["unconfirmed"])
     return (
         "<p>You need not trust our code. Each exact verdict links to a certificate, and "
         "<code>make verify</code> checks those again with a second program and another solver. "
         f"It confirms {found['confirmed']} of the {found['certificates']} certificates"
-        + (f", and names the {rest} that it cannot decide.</p>" if rest else ".</p>")
+        + (", and names any that it cannot decide.</p>" if found["unconfirmed"] else ".</p>")
     )

@@ -21,6 +21,7 @@ CAVEATS = {
     ),
 }
 LONG = 160  # characters of a checked statement, about two lines, beyond which it is folded
+LENGTHY = 400  # the same for the evidence of an addition, which would bury its statement
 
 
 @dataclass(frozen=True)
@@ -63,14 +64,21 @@ def _row(name: str, html: str, view: View) -> str:
     return f'<div class="claim-row claim-{kind}"><b>{view.say(name)}</b><div>{html}</div></div>\n'
 
 
+def _checked(text: str | None, verdict: str) -> str | None:
+    """The decided statement, so that a false one does not read as our finding."""
+    if not text:
+        return None
+    if "\n" not in text and len(text) > LONG:
+        return f"\nThe statement that was decided\n{text}"
+    return text if verdict in ("proved", "reproduced") else f"Whether this holds: {text}"
+
+
 def _rows(texts: Mapping[str, str | None], caveats: Sequence[str], view: View) -> str:
     html = ""
     for name, text in texts.items():
         if not text:
             continue
-        if name == "Checked" and "\n" not in text and len(text) > LONG:
-            html += _row(name, _fold(view.say("The statement that was decided"), text), view)
-        elif name in ("Checked", "Correct", "Evidence"):
+        if name in ("Checked", "Correct", "Evidence"):
             html += _row(name, _folded(text), view)
         else:
             html += _row(name, to_html(text), view)
@@ -95,7 +103,7 @@ def check_card(check: Check) -> str:
     caveats = _caveats(check.basis)
     texts = {
         "Statement": printed,
-        "Checked": check.checked,
+        "Checked": _checked(check.checked, check.verdict),
         "Correct": correct,
         "Evidence": check.evidence,
     }
@@ -131,12 +139,15 @@ def _verdict(claim: Claim, view: View) -> str:
 
 def _body(claim: Claim, view: View) -> str:
     printed, correct = claim.marked or (claim.printed, claim.correct)
+    evidence = claim.evidence
+    if claim.is_addition and len(evidence) > LENGTHY:
+        evidence = f"\nHow it was decided\n{evidence}"
     texts = {
         "Statement" if claim.is_addition else "Printed": printed,
         "Read as": claim.reading,
-        "Checked": claim.checked,
+        "Checked": _checked(claim.checked, claim.verdict),
         "Correct": correct,
-        "Evidence": claim.evidence,
+        "Evidence": evidence,
         "What it changes": claim.effect,
     }
     html = _rows(texts, _caveats(claim.basis, claim.copy_doubt), view)

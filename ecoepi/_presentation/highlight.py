@@ -15,7 +15,9 @@ def highlight(printed: sp.Expr, correct: sp.Expr) -> tuple[str, str]:
             text = rf"\left({text}\right)"
         elif signed and not part.could_extract_minus_sign():
             text = "{}+" + text
-        mark = sp.Symbol(f"zz{len(boxes):03}")  # sorts last, so that the boxes line up
+        # A numeric factor sorts first. Any other box sorts last, so that the boxes line up.
+        rank = "00" if factor and part.is_Number else "zz"
+        mark = sp.Symbol(f"{rank}{len(boxes):03}")
         boxes[mark] = "\0" * signed + BOX % text
         return mark
 

@@ -87,6 +87,24 @@ def test_only_the_differing_term_is_boxed(printed, correct, boxes):
         assert text.count("boxed") == bool(box) and (not box or rf"\boxed{{{box}}}" in text)
 
 
+def test_a_boxed_number_stands_before_the_letters():
+    _, correct = highlight(a * b + c, 2 * a * b + c)
+    assert correct.index(r"\boxed{2}") < correct.index(" a b")
+
+
+@pytest.mark.parametrize(("result", "asked"), [(TRUE, False), (FALSE, True)])
+def test_a_false_statement_is_shown_as_the_question_that_was_checked(result, asked):
+    html = cards.check_card(check.all_of(result, printed="In words."))
+    assert "claim-checked" in html and ("Whether this holds" in html) == asked
+
+
+def test_long_evidence_is_folded_on_an_addition():
+    paper = Paper("toy")
+    for id, length in [("brief", 1), ("lengthy", cards.LENGTHY)]:
+        paper.addition(id, "It holds.", check.observed(True, "It holds.", "Seen. " * length))
+    assert ["<details>" in cards.card(c) for c in paper.claims.values()] == [False, True]
+
+
 def test_plots_show_the_run_and_the_stability(eco, values):
     run = eco.simulate(values, {"S": 1, "I": 1, "Y": 1}, 50)
     series, phase = plot.trajectories(run, eco.equilibria(values)[::2], ["S", "Y"]).axes
