@@ -18,7 +18,7 @@ from .outcome import Check, Note, note
 from .scope import About, Scope, When, Where, Written, symbols_in
 from .statements import Entry, Equal, Statement
 
-Source = tuple[str | int, ...]
+Source = tuple[str, ...]
 #: A difference with more operations than this is not worth showing.
 _READABLE = 30
 
@@ -53,9 +53,10 @@ def _parts_of(about: System | Equilibrium) -> Iterator[tuple[str, Source, sp.Exp
     else:
         for i, (state, rate) in enumerate(about.equations.items(), 1):
             yield str(i), ("equation", state), rate
+    states = list(about.point if isinstance(about, Equilibrium) else about.equations)
     with suppress(ModelError):
         for i, j in np.ndindex(about.jacobian.shape):
-            yield f"{i + 1},{j + 1}", ("jacobian", i + 1, j + 1), about.jacobian[i, j]
+            yield f"{i + 1},{j + 1}", ("jacobian", states[i], states[j]), about.jacobian[i, j]
 
 
 def _entries(scope: Scope, printed: object, derived: object) -> tuple[Entry, ...]:

@@ -46,7 +46,7 @@ class Entry:
     index: str
     printed: sp.Expr
     derived: sp.Expr
-    source: tuple[str | int, ...] | None = None
+    source: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True)

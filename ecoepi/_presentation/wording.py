@@ -114,7 +114,8 @@ class Wording:
             case said.IsKind():
                 phrase = "exists" if claim.kind == "exists" else "is_kind"
                 text = self.say(phrase, name=name, kind=claim.kind)
-                return text if statement.when else self.say("always", main=text)
+                is_general = not (statement.when or statement.given or statement.where)
+                return self.say("always", main=text) if is_general else text
             case said.GloballyStable():
                 text = self.say("globally_stable", name=name)
             case said.Bounded() if claim.by is None:
@@ -128,8 +129,10 @@ class Wording:
             case said.NoCycles():
                 return self.say("no_cycles")
             case said.Count():
-                present = ", ".join(map(_markup.tex, claim.present)) or self.say("nobody")
-                return self.say("count", present=present, n=claim.number)
+                present = ", ".join(map(_markup.tex, claim.present))
+                return self.say(
+                    "count" if present else "count_empty", present=present, n=claim.number
+                )
             case said.Bifurcates():
                 threshold = sp.Eq(claim.parameter, claim.at, evaluate=False)
                 return self.say("bifurcates", name=name, kind=claim.kind, threshold=threshold)
@@ -191,7 +194,13 @@ class Wording:
         """What the abbreviations mean, and the range of each symbol that is not positive."""
         statement = check._statement
         if statement is None:
-            return _join(map(self._definitions, check._parts))
+            texts = [self._definitions(leaf) for leaf in check._leaves() if leaf._statement]
+            endings = [self.say("others_positive"), self.say("all_positive")]
+            stated = _join(
+                t.removesuffix(endings[0]).removesuffix(endings[1]).strip() for t in texts
+            )
+            has_ending = any(text.endswith(tuple(endings)) for text in texts)
+            return _join([stated, endings[0 if stated else 1] if has_ending else ""])
         claim = statement.conclusion
         shown = [e.printed for e in claim.visible] if isinstance(claim, Equal) else claim
         used = dict.fromkeys(symbols_in([shown, statement.when, statement.given]))
@@ -234,7 +243,7 @@ class Wording:
 
     def _all_decided(self, check: Check) -> str:
         leaves = list(check._leaves())
-        return _join([*map(self._decided, leaves), *map(self._definitions, leaves)])
+        return _join([*map(self._decided, leaves), self._definitions(check)])
 
     def checked(self, check: Check) -> str | None:
         """What was decided, if the sentence does not show all of it."""
@@ -296,9 +305,12 @@ class Wording:
             return own
         if not own:
             return _join(text for part in check._parts for text in self._pieces(part))
-        numerical = [self.evidence(part) for part in check._parts if part.verdict != "proved"]
-        proved = self.say("steps_proved") if len(numerical) < len(check._parts) else ""
-        return _join([proved, *numerical, own])
+        telling = [
+            part for part in check._parts if part.verdict != "proved" or part.found is not None
+        ]
+        proved = any(part.verdict == "proved" for part in check._parts)
+        pieces = [text for part in telling for text in self._pieces(part)]
+        return _join([self.say("steps_proved") if proved else "", *pieces, own])
 
 
 def _equations(definitions: Mapping[sp.Symbol, sp.Expr]) -> list[str]:

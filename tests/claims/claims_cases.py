@@ -41,6 +41,13 @@ NEUTRAL = Model({"x": "r x - a x y", "y": "b x y - d y"})
 HOLLING = Model({"x": "x (1 - x/K) - x y/(1 + x)", "y": "y (x/(1 + x) - d)"})
 CHAIN = Model({"x": "x (1 - x) - a x y", "y": "b x y - d y - c y z", "z": "f y z - m z"})
 COMPETITION = Model({"x": "x (1 - x - a y)", "y": "r y (1 - y - b x)"})
+SICK_PREY = Model(
+    {
+        "S": "r S (1 - S/K) - beta S I - a S P",
+        "I": "beta S I - mu I - c I P",
+        "P": "b S P + f I P - d P",
+    }
+)
 ALLEE = Model({"x": "r x (x/A - 1)(1 - x/K)"}, given="A < K")
 ALLEE_PREY = Model({"x": "x (x - A)(1 - x) - x y", "y": "y (x - d)"}, given="A < 1")
 HARVESTED = Model({"x": "x (1 - x) - h"})
@@ -167,6 +174,21 @@ CASES = {
     "weighted sum": ("proved", lambda: check.bounded(LOTKA, "x + a y/b", by="K (r + d)^2/(4 r d)")),
     "top predator": ("proved", lambda: check.bounded(CHAIN, "z")),
     "saturating predator": ("proved", lambda: check.bounded(HOLLING, "x + y")),
+    "a paper's total": (
+        "proved",
+        lambda: check.bounded(
+            SICK_PREY,
+            "S + I + P",
+            "K (r + m)^2/(4 r m)",
+            ["b < a", "f < c"],
+            where={"m": "min(mu, d)"},
+        ),
+    ),
+    "three in all": ("proved", lambda: check.bounded(SICK_PREY, "S + I + P")),
+    "dies out in turn": (
+        "proved",
+        lambda: check.bounded(SICK_PREY, "P", 0, ["beta K < mu", "b K < d"]),
+    ),
     "dies out": ("proved", lambda: check.bounded(LOTKA, "y", by=0, when="b K < d")),
     "does not die out": ("refuted", lambda: check.bounded(LOTKA, "y", by=0, when="b < d")),
     "unlimited growth": ("undecided", lambda: check.bounded(Model({"x": "r x"}), "x")),
@@ -202,6 +224,10 @@ CASES = {
     ),
     "competition": ("proved", lambda: everywhere(COMPETITION, "x y", ["a < 1", "b < 1"])),
     "founder control": ("refuted", lambda: everywhere(COMPETITION, "x", "b > 1")),
+    "prey with a disease and a predator": (
+        "proved",
+        lambda: everywhere(SICK_PREY, "S", ["beta K < mu", "b K < d"]),
+    ),
     "food chain": ("proved", lambda: everywhere(CHAIN, "x y z")),
     "prey alone": ("proved", lambda: everywhere(HOLLING, "x", "K/(1 + K) < d")),
     "no closed form": ("proved", lambda: everywhere(CUBIC, "x")),

@@ -2,11 +2,23 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
 import sympy as sp
 
 from .algebra import cancelled
-from .conditions import Is, Json, Values, every, in_range, is_true, needs, require, some
+from .conditions import (
+    Is,
+    Json,
+    Unconfirmed,
+    Values,
+    every,
+    in_range,
+    is_true,
+    needs,
+    require,
+    some,
+)
 from .solver import follows
 from .statement import Statement
 
@@ -103,18 +115,26 @@ class Flow:
         words = set(re.findall(r"\w+", str(stated)))
         require(len({s.name for s in symbols} - words) == len(symbols), "a new symbol is not new")
 
+    def falls(self, total: sp.Expr, level: sp.Expr, pull: sp.Expr, known: Iterable[Is]) -> None:
+        """Above its level, the total falls at least as quickly as `pull` times its excess."""
+        self.constant(Is(pull, ">="))
+        known, falls = [*known, *self.defined], Is(self.rate(total) + pull * (total - level), "<=")
+        with suppress(Unconfirmed):
+            if self.shows(falls, known):  # far easier, where it is true
+                return
+        self.step(some([Is(total - level, "<="), falls]), known)
+
     def chain(self, hint: Json) -> None:
         """All solutions are bounded: each sum stops growing while the earlier ones are bounded."""
         ceilings, under = self.s.values(hint["ceilings"]), dict[sp.Symbol, Is]()
         self.fresh(list(ceilings.values()))
         require(all(c.is_positive for c in ceilings.values()), "a ceiling may not be high")
-        for texts in hint["links"]:
-            total, level = map(self.s.read, texts)
+        for link in hint["links"]:
+            total, level = self.s.read(link["quantity"]), self.s.read(link["level"])
             weights = {x: total.diff(x) for x in self.states if total.has(x)}
             require(all(x.is_nonnegative for x in weights), "a sum holds a signed state")
             self.constant(every([*(Is(w, ">") for w in weights.values()), Is(sp.Abs(level), ">=")]))
-            stops = some([Is(total - level, "<="), Is(self.rate(total), "<=")])
-            self.step(stops, [*under.values(), *self.defined])
+            self.falls(total, level, self.s.read(link.get("pull", "0")), under.values())
             under |= {x: Is(x - ceilings[x], "<=") for x in weights}
         require(len(under) == len(self.states), "a state is not bounded")
 
@@ -128,7 +148,7 @@ class Flow:
             below, rate = Is(quantity - level, "<="), self.rate(quantity)
             if "pull" in hint:  # the comparison principle
                 self.constant(Is(pull := self.s.read(hint["pull"]), ">"))
-                self.step(some([below, Is(rate - pull * (level - quantity), "<=")]), self.defined)
+                self.falls(quantity, level, pull, [])
             else:  # a bounded quantity comes to rest at its upper limit
                 require(bounded, "the solutions were not shown to be bounded")
                 self.step(some([below, Is(rate, "!=")]), known)

@@ -30,7 +30,7 @@ def _derived(s: Statement, entry: Json) -> sp.Expr:
     value = s.read(entry["derived"])
     match entry.get("source"):
         case ["jacobian", row, column]:
-            ours = s.jacobian(s.point)[row - 1, column - 1]
+            ours = s.rates[s.names[row]].diff(s.names[column])
         case [part, state]:
             ours = {"point": s.point, "equation": s.rates}[part][s.names[state]]
         case _:

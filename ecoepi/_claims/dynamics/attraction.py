@@ -23,7 +23,7 @@ from ..._exact.solver import GaveUp
 from ..decision import compare, follows
 from ..outcome import Note, note
 from ..statements import Statement
-from .bounds import Chain, Limit
+from .bounds import Chain, Limit, limit_notes
 from .flow import Flow
 from .frames import Frame
 from .lyapunov import Lyapunov, falling_parts
@@ -63,7 +63,7 @@ class Attraction:
 
     def notes(self) -> list[Note]:
         notes = self.chain.notes() if self.chain else []
-        notes += [note("limit", total=lim.quantity, level=lim.level) for lim in self.limits]
+        notes += limit_notes(self.limits)
         if self.facts:
             notes.append(note("limit_set", facts=_solved(self.facts, self.frame.flow)))
         if self.function:

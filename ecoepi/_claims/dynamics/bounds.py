@@ -32,7 +32,7 @@ from .regions import require_invariant
 
 @dataclass(frozen=True)
 class Limit:
-    """The upper limit of `quantity` is at most `level`. `pull` is the comparison's constant."""
+    """`quantity` and a `level` for it. With `pull`, it falls that quickly times its excess."""
 
     quantity: sp.Expr
     level: sp.Expr
@@ -43,19 +43,24 @@ class Limit:
         return compare(self.quantity, "<=", self.level)
 
 
+def limit_notes(limits: Sequence[Limit]) -> list[Note]:
+    pairs = dict.fromkeys((limit.quantity, limit.level) for limit in limits)
+    return [note("limit", total=quantity, level=level) for quantity, level in pairs]
+
+
 @dataclass(frozen=True)
 class Chain:
-    """Links, each a sum and its level, and the symbol for the ceiling of each bounded state."""
+    """The links, and the symbol for the ceiling of each state that they bound."""
 
-    links: tuple[tuple[sp.Expr, sp.Expr], ...]
+    links: tuple[Limit, ...]
     ceilings: Exact
 
     def covers(self, flow: Flow) -> bool:
         return len(self.ceilings) == len(flow.states)
 
     def notes(self) -> list[Note]:
-        notes = [note("link", total=total, level=level) for total, level in self.links]
-        if sp.Tuple(*(level for _, level in self.links)).has(*self.ceilings.values()):
+        notes = [note("link", total=link.quantity, level=link.level) for link in self.links]
+        if any(link.level.has(*self.ceilings.values()) for link in self.links):
             notes.append(note("ceilings"))
         return notes
 
@@ -64,25 +69,43 @@ def _weights(total: sp.Expr, flow: Flow) -> Exact:
     return {x: total.diff(x) for x in flow.states if total.has(x)}
 
 
-def _next_link(flow: Flow, ceilings: Exact) -> tuple[sp.Expr, sp.Expr] | None:
+def _pulled(limit: Limit, flow: Flow, assuming: Sequence[sp.Basic] = ()) -> Limit | None:
+    """`limit` with a constant for the comparison principle, or None."""
+    if not flow.has_derivative(limit.quantity) or not flow.has_derivative(limit.level):
+        return None
+    rate, known = flow.rate(limit.quantity), [*assuming, *flow.defined]
+    stated = sp.ordered(limit.level.atoms(sp.Min))  # a paper's bound shows its constant
+    for pull in [*stated, *guess_bounds.loss_rates(_weights(limit.quantity, flow), flow), sp.S.One]:
+        if flow.moves(pull) or not flow.always(compare(pull, ">")):
+            continue
+        falls = compare(rate, "<=", pull * (limit.level - limit.quantity))
+        # It need hold only above the level, but is far easier to show if it holds everywhere.
+        if flow.shows(falls, known) or flow.shows(limit.condition | falls, known):
+            return replace(limit, pull=pull)
+    return None
+
+
+def _next_link(flow: Flow, ceilings: Exact) -> Limit | None:
     free = [x for x in flow.states if x not in ceilings]
     under = [compare(x, "<=", ceiling) for x, ceiling in ceilings.items()]
     tried = []
     for x in (x for x in free if x.is_nonnegative):
         for weights in guess_bounds.weighted_sums(x, flow, set(free)):
-            if weights in tried:
+            positive = sp.And(*(compare(w, ">") for w in weights.values()))
+            if weights in tried or not flow.always(positive):
                 continue
             tried.append(weights)
             total = sp.Add(*(w * y for y, w in weights.items()))
             for level in guess_bounds.levels(weights, flow, ceilings):
-                cannot_grow = compare(total, "<=", level) | compare(flow.rate(total), "<=")
-                if (
-                    not flow.moves(level)
-                    and flow.always(sp.And(*(compare(w, ">") for w in weights.values())))
-                    and flow.has_derivative(level)
-                    and flow.shows(cannot_grow, under + flow.defined)
+                link = Limit(total, level)
+                if flow.moves(level) or not flow.has_derivative(level):
+                    continue
+                if pulled := _pulled(link, flow, under):
+                    return pulled
+                if flow.shows(
+                    link.condition | compare(flow.rate(total), "<="), under + flow.defined
                 ):
-                    return total, level
+                    return link
     return None
 
 
@@ -95,30 +118,20 @@ def find_chain(flow: Flow) -> Chain:
 def _chain_of(
     rates: tuple[tuple[sp.Symbol, sp.Expr], ...], hypotheses: Conditions, walls: tuple[sp.Expr, ...]
 ) -> Chain:
-    flow = Flow(dict(rates), hypotheses, walls)
-    links, ceilings = [], Exact()
+    flow, links, ceilings = Flow(dict(rates), hypotheses, walls), [], Exact()
     with budget(share=GUESSING):
         while link := _next_link(flow, ceilings):
             links.append(link)
-            for x in _weights(link[0], flow):
+            for x in _weights(link.quantity, flow):
                 ceilings.setdefault(x, sp.Dummy(rf"\hat{{{sp.latex(x)}}}", positive=True))
     return Chain(tuple(links), ceilings)
 
 
-def _confirmed(limit: Limit, flow: Flow, chain: Chain, known: Sequence[Limit]) -> Limit | None:
-    """`limit` with the way in which it was shown, or None."""
-    rate = flow.rate(limit.quantity)
-    if not flow.has_derivative(limit.quantity) or not flow.has_derivative(limit.level):
-        return None
-    earlier = [other.condition for other in known]
-    if chain.covers(flow) and flow.shows(limit.condition | compare(rate, "!="), earlier):
-        return limit
-    for pull in [*guess_bounds.loss_rates(_weights(limit.quantity, flow), flow), sp.S.One]:
-        pulled = limit.condition | compare(rate, "<=", pull * (limit.level - limit.quantity))
-        is_constant = not flow.moves(pull) and flow.always(compare(pull, ">"))
-        if is_constant and flow.shows(pulled, flow.defined):
-            return replace(limit, pull=pull)
-    return None
+def _never_rests_above(limit: Limit, flow: Flow, chain: Chain, known: Sequence[Limit]) -> bool:
+    if not (chain.covers(flow) and flow.has_derivative(sp.Tuple(limit.quantity, limit.level))):
+        return False
+    moving = compare(flow.rate(limit.quantity), "!=")
+    return flow.shows(limit.condition | moving, [other.condition for other in known])
 
 
 def _heights(limits: Sequence[Limit], flow: Flow) -> Exact:
@@ -131,15 +144,29 @@ def _heights(limits: Sequence[Limit], flow: Flow) -> Exact:
 
 
 def find_limits(flow: Flow, chain: Chain) -> list[Limit]:
-    """The level of each link once its ceilings have come down to the earlier limits."""
+    """Carrying capacities, and each link's level once its ceilings have come down to limits."""
     limits: list[Limit] = []
+    capacities = [(x, level) for x in chain.ceilings for level in guess_bounds.capacity(x, flow)]
+    links = [(link.quantity, link.level) for link in chain.links]
     with budget(share=GUESSING):
-        for total, level in chain.links:
-            heights = _heights(limits, flow)
-            level = tidy(level.xreplace({chain.ceilings[x]: h for x, h in heights.items()}))
-            if not level.has(*chain.ceilings.values()):
-                limit = _confirmed(Limit(total, level), flow, chain, limits)
-                limits += [limit] if limit else []
+        for total, level in dict.fromkeys(capacities + links):
+            heights = {chain.ceilings[x]: h for x, h in _heights(limits, flow).items()}
+            limit = Limit(total, tidy(level.xreplace(heights)))
+            if limit.level.has(*chain.ceilings.values()):
+                continue
+            if pulled := _pulled(limit, flow):
+                limits.append(pulled)
+            elif _never_rests_above(limit, flow, chain, limits):
+                limits.append(limit)
+    return limits
+
+
+def _dying_out(flow: Flow, chain: Chain, limits: list[Limit]) -> list[Limit]:
+    """`limits`, and then each population that they leave nothing to live on."""
+    with budget(share=GUESSING):
+        for x in flow.states:
+            if _never_rests_above(gone := Limit(x, sp.S.Zero), flow, chain, limits):
+                limits = [*limits, gone]
     return limits
 
 
@@ -149,6 +176,27 @@ def _guesses(quantity: sp.Expr, flow: Flow, limits: list[Limit]) -> Iterator[sp.
         yield from (limit.level for limit in limits if limit.quantity == quantity)
         yield from guess_bounds.levels(weights, flow, heights)
     yield tidy(quantity.xreplace(heights))
+
+
+def _proof(quantity: sp.Expr, by: sp.Expr | None, flow: Flow) -> tuple[Chain | None, list[Limit]]:
+    """Limits of which the last bounds `quantity`, and the chain if they need one."""
+    with budget(share=GUESSING):
+        if by is not None and (pulled := _pulled(Limit(quantity, by), flow)):
+            return None, [pulled]
+    chain = find_chain(flow)
+    limits = find_limits(flow, chain)
+    levels = sorted(_guesses(quantity, flow, limits), key=sp.count_ops) if by is None else [by]
+    for last in (Limit(quantity, level) for level in levels if not flow.moves(level)):
+        with budget(share=GUESSING):
+            if by is None and (pulled := _pulled(last, flow)):
+                return None, [pulled]
+        if _never_rests_above(last, flow, chain, limits):
+            return chain, [*limits, last]
+    if by is not None:
+        limits = _dying_out(flow, chain, limits)
+        if _never_rests_above(last := Limit(quantity, by), flow, chain, limits):
+            return chain, [*limits, last]
+    raise GaveUp("no chain of comparisons gives this bound")
 
 
 def _constant_solution_above(statement: Statement, claim: Bounded) -> Check | None:
@@ -180,37 +228,17 @@ def _decide(statement: Statement, claim: Bounded) -> Check:
     if within is None:
         return Check("undecided", statement, (note("vacuous"),))
     require_invariant(flow)
-    quantity, chain = statement.written_out(claim.quantity), find_chain(flow)
-    limits = find_limits(flow, chain)
-    bounds = [claim.by]
-    if claim.by is None:
-        bounds = sorted(_guesses(quantity, flow, limits), key=sp.count_ops)
-    for bound in bounds:
-        level = statement.written_out(bound)
-        if not flow.moves(level) and (
-            last := _confirmed(Limit(quantity, level), flow, chain, limits)
-        ):
-            if last.pull is None:
-                used = [
-                    *(
-                        limit
-                        for limit in limits
-                        if limit.quantity != quantity or limit.level != level
-                    ),
-                    last,
-                ]
-                notes = [
-                    *chain.notes(),
-                    *(note("limit", total=u.quantity, level=u.level) for u in used),
-                ]
-                proof = {"chain": chain, "limits": [*limits, last]}
-            else:
-                notes = [note("pulled", total=quantity, level=level, pull=last.pull)]
-                proof = {"limits": [last]}
-            notes += [note("while_defined")] if flow.singular else []
-            found = replace(statement, conclusion=replace(claim, by=bound))
-            return Check("proved", found, tuple(notes), within, bound, proof)
-    raise GaveUp("no chain of comparisons gives this bound")
+    by = None if claim.by is None else statement.written_out(claim.by)
+    chain, limits = _proof(statement.written_out(claim.quantity), by, flow)
+    if chain is None:
+        (last,) = limits
+        notes = [note("pulled", total=last.quantity, level=last.level, pull=last.pull)]
+    else:
+        notes = chain.notes() + limit_notes(limits)
+    notes += [note("while_defined")] if flow.singular else []
+    bound = limits[-1].level if claim.by is None else claim.by
+    found = replace(statement, conclusion=replace(claim, by=bound))
+    return Check("proved", found, tuple(notes), within, bound, {"chain": chain, "limits": limits})
 
 
 def bounded(

@@ -1,9 +1,10 @@
 """Global stability: first look for a counterexample, and then for a proof."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain as joined
 
 import sympy as sp
 
@@ -106,6 +107,41 @@ def _usable_frames(statement: Statement, flow: Flow) -> Iterator[Frame]:
                 yield frame
 
 
+def _by_given_function(
+    statement: Statement, starts: Iterable[Attraction], function: sp.Expr
+) -> Attraction:
+    failures = []
+    for start in starts:
+        point = start.frame.point
+        names = {sp.Symbol(f"{x}_star", positive=True): value for x, value in point.items()}
+        formulas = {old: point[x] for x, old in statement.point.items() if not old.is_Atom}
+        try:
+            return with_function(start, function.xreplace(formulas | names))
+        except GaveUp as failure:
+            failures.append(failure)
+    reason = failures[0] if failures else "the equilibrium may lie outside the region"
+    raise GaveUp(f"the proof by this function fails, since {reason}")
+
+
+def _by_search(starts: list[Attraction], at_limit: Iterable[Attraction]) -> Attraction:
+    """Populations that die out are often settled one by one, which is quicker than a function."""
+    has_absent = any(0 in start.frame.point.values() for start in starts)
+    narrow = [narrowed(start) for start in at_limit] if has_absent else []
+    for start in narrow:
+        if start.is_complete:
+            return start
+    for start in [*starts, *narrow]:
+        guesses = guess_functions.in_all_states(start.frame)
+        if start in narrow:
+            guesses = joined(guess_functions.in_absent_states(start.frame), guesses)
+        if proof := attempts(start, guesses):
+            return proof
+    for start in map(narrowed, at_limit):
+        if start.is_complete:
+            return start
+    raise GaveUp("no linear or Volterra function gave a proof")
+
+
 def _prove(statement: Statement, within: Conditions, function: sp.Expr | None) -> Attraction:
     flow = Flow.of(statement, within)
     require_invariant(flow)
@@ -114,44 +150,17 @@ def _prove(statement: Statement, within: Conditions, function: sp.Expr | None) -
     found = find_chain(flow)
     chain = found if found.covers(flow) else None
     starts = [Attraction(frame, flow.singular, chain) for frame in _usable_frames(statement, flow)]
-    failures = []
 
-    def given_function(proof: Attraction) -> Attraction | None:
-        assert function is not None
-        formulas = {value: proof.frame.point[x] for x, value in statement.point.items()}
-        names = {sp.Symbol(f"{x}_star", positive=True): v for x, v in proof.frame.point.items()}
-        try:
-            long = {old: new for old, new in formulas.items() if not old.is_Atom}
-            return with_function(proof, function.xreplace(long | names))
-        except GaveUp as failure:
-            failures.append(f"the proof by this function fails, since {failure}")
-            return None
+    def at_limit() -> Iterator[Attraction]:
+        """The same starts with the upper limits known, which may be used for a sink."""
+        if chain and is_sink(statement):
+            limits = find_limits(flow, chain)
+            yield from (replace(start, limits=limits) for start in starts)
 
-    for start in starts:
-        if function is not None:
-            proof = given_function(start)
-        else:
-            with budget(share=GUESSING):
-                proof = attempts(start, guess_functions.in_all_states(start.frame))
-        if proof:
-            return proof
-    if chain and starts and is_sink(statement):
-        limits = find_limits(flow, chain)
-        for start in (replace(start, limits=limits) for start in starts):
-            proof = _search_limit_set(start) if function is None else given_function(start)
-            if proof:
-                return proof
-    raise GaveUp(failures[0] if failures else "no linear or Volterra function gave a proof")
-
-
-def _search_limit_set(start: Attraction) -> Attraction | None:
+    if function is not None:
+        return _by_given_function(statement, joined(starts, at_limit()), function)
     with budget(share=GUESSING):
-        start = narrowed(start)
-        if start.is_complete:
-            return start
-        return attempts(start, guess_functions.in_absent_states(start.frame)) or attempts(
-            start, guess_functions.in_all_states(start.frame)
-        )
+        return _by_search(starts, at_limit())
 
 
 def _is_necessary(statement: Statement, within: Conditions) -> bool:

@@ -70,12 +70,12 @@ def _monomial_above(shape: sp.Expr, flow: Flow, free: set[sp.Symbol]) -> sp.Expr
     return min((top / term for term in sp.ordered(_multiplied_out(bottom, flow))), key=cost)
 
 
-def _gains(weights: Exact, flow: Flow, free: set[sp.Symbol]) -> Iterator[sp.Expr]:
+def _gains(weights: Exact, flow: Flow, free: set[sp.Symbol]) -> Iterator[tuple[sp.Expr, sp.Expr]]:
     """The gains of a weighted sum that grow with a `free` state."""
     for shape, coefficient in _rate_terms(weights, flow).items():
         growing = _monomial_above(shape, flow, free).as_independent(*free, as_Add=False)[1]
         if growing != 1 and shape not in weights and not _is_negative(coefficient, flow):
-            yield shape
+            yield shape, coefficient
 
 
 def weighted_sums(x: sp.Symbol, flow: Flow, free: set[sp.Symbol]) -> Iterator[Exact]:
@@ -87,19 +87,22 @@ def weighted_sums(x: sp.Symbol, flow: Flow, free: set[sp.Symbol]) -> Iterator[Ex
         return any(set(sp.Add.make_args(sp.expand(own[y][s])))
                    & set(sp.Add.make_args(sp.expand(-own[z][s]))) for s in both)  # fmt: skip
 
-    group = [x]
-    for member in group:
-        group += [y for y in own if y not in group and exchange(member, y)]
-    if len(group) > 1:
-        yield {y: sp.S.One for y in own if y in group}
+    def group_of(y: sp.Symbol) -> list[sp.Symbol]:
+        group = [y]
+        for member in group:
+            group += [z for z in own if z not in group and exchange(member, z)]
+        return [z for z in own if z in group]
+
+    yield dict.fromkeys(group_of(x), sp.S.One)
     weights = {x: sp.S.One}
     for _ in own:
         yield dict(weights)
-        for shape in _gains(weights, flow, free):
+        for shape, gain in list(_gains(weights, flow, free)):
             payers = [y for y in own if shape in own[y] and _is_negative(own[y][shape], flow)]
-            if payers and (left := _rate_terms(weights, flow).get(shape)) is not None:
-                gain = _positive_part(left, flow)
-                weights[payers[0]] = tidy(weights.get(payers[0], 0) - gain / own[payers[0]][shape])
+            for payer in payers[:1]:
+                extra = -_positive_part(gain, flow) / own[payer][shape]
+                for y in [payer] if x in group_of(payer) else group_of(payer):
+                    weights[y] = tidy(weights.get(y, 0) + extra)
 
 
 def loss_rates(weights: Exact, flow: Flow) -> list[sp.Expr]:
@@ -149,19 +152,21 @@ def _comparison_level(weights: Exact, flow: Flow, ceilings: Exact) -> sp.Expr | 
     return tidy(constant / rate)
 
 
+def capacity(x: sp.Symbol, flow: Flow) -> list[sp.Expr]:
+    """A carrying capacity, if there is one: where the last term of the rate changes sign."""
+    parts = [f for term in sp.Add.make_args(flow.rates[x]) for f, n in factors(term)[1] if n > 0]
+    others = {y: sp.S.Zero for y in flow.states if y != x}
+    lines = [f.xreplace(others) for f in parts]
+    roots = [tidy(x - f / f.diff(x)) for f in lines if f.has(x) and not f.diff(x).has(x)]
+    positive = [root for root in roots if sign(root) == 1]
+    return [sp.Max(*positive)] if positive else []
+
+
 def levels(weights: Exact, flow: Flow, ceilings: Exact) -> Iterator[sp.Expr]:
     """Levels that the sum may be unable to grow above, while states stay under their `ceilings`."""
     total = sp.Add(*(w * x for x, w in weights.items()))
-    if len(weights) == 1:  # a carrying capacity, where one term of the rate changes its sign
-        (x,) = weights
-        parts = [
-            f for term in sp.Add.make_args(flow.rates[x]) for f, n in factors(term)[1] if n > 0
-        ]
-        lines = [f for f in parts if f.has(x) and not flow.moves(f.diff(x))]
-        roots = [tidy(x - f / f.diff(x)) for f in lines]
-        roots = [root for root in dict.fromkeys(roots) if sign(root) == 1 and not flow.moves(root)]
-        if roots:
-            yield weights[x] * sp.Max(*roots)
+    if len(weights) == 1:
+        yield from (w * level for x, w in weights.items() for level in capacity(x, flow))
     if (level := _comparison_level(weights, flow, ceilings)) is not None:
         yield level
     yield from (tidy(w + total) for w in flow.walls if not flow.moves(tidy(w + total)))
