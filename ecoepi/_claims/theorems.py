@@ -6,16 +6,14 @@ from typing import TypeAlias
 import sympy as sp
 
 from .._errors import ModelError
-from .._exact.algebra import vanishes
-from .._exact.equilibria import Equilibrium
-from .._model.names import ByName
-from .._model.system import System, read_point
+from .._exact.equilibria import Equilibrium, from_formulas
+from .._model.system import System
 from .dynamics.global_stability import globally_stable
 from .existence import exists
 from .local_stability import is_kind
 from .outcome import Check
 from .scope import Scope, When, Where, Written
-from .statements import IsKind
+from .statements import IsKind, Statement
 
 Point: TypeAlias = Equilibrium | Mapping[str | sp.Symbol, Written]
 
@@ -28,13 +26,18 @@ def as_equilibrium(point: Point, model: System | None) -> Equilibrium:
         raise ModelError("A theorem is about a symbolic equilibrium, from model.equilibria().")
     if not isinstance(model, System):
         raise ModelError("Say whose equilibrium these formulas are, with about=model.")
-    at = read_point(model, point)
-    if any(value.has(*model.states) for value in at.values()):
-        raise ModelError("Give each state as a formula in the parameters alone.")
-    for x, rate in zip(model.states, model._drift, strict=True):
-        if (left := rate.xreplace(at)).has(sp.nan, sp.zoo) or not vanishes(left):
-            raise ModelError(f"This is not an equilibrium: the equation for {x} leaves {left}.")
-    return Equilibrium(model, ByName((x.name, value) for x, value in at.items()))
+    return from_formulas(model, point)
+
+
+def _refuse_look_alikes(statement: Statement, model: System) -> None:
+    """A symbol of one's own is free to take any value, which is not what k for K means."""
+    ours = {p.name.lower(): p for p in model.parameters}
+    for symbol in sp.Tuple(*statement.hypotheses()).free_symbols:
+        if symbol not in model.parameters + model.states and symbol.name.lower() in ours:
+            raise ModelError(
+                f"The model has no '{symbol}'. Did you mean '{ours[symbol.name.lower()]}'? "
+                "If not, define it with where=, or give it another name."
+            )
 
 
 def theorem(
@@ -82,4 +85,5 @@ def theorem(
     if lyapunov is not None or within is not None:
         raise ModelError('lyapunov= and within= belong to the kind "globally stable".')
     statement = Scope(equilibrium, where, when, given).statement(IsKind(kind), when, given, iff)
+    _refuse_look_alikes(statement, equilibrium.model)
     return exists(statement) if kind == "exists" else is_kind(statement, kind)

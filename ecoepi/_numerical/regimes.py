@@ -64,6 +64,8 @@ class Regimes:
     def __repr__(self) -> str:
         shares = (f"({', '.join(k)}) in {(v > 0).mean():.0%}" for k, v in self.stable.items())
         text = f"Stable: {'; '.join(shares) or 'nothing'} of the plane"
+        if (several := sum(self.stable.values(), np.zeros(1)) > 1).any():
+            text += f", and more than one equilibrium in {several.mean():.1%}"
         return f"{text}. {no_jacobian(self.undecided)}" if self.undecided else text
 
 

@@ -29,6 +29,9 @@ from . import guess_bounds
 from .flow import Flow
 from .regions import require_invariant
 
+#: Operations in a limit that is worth having among the hypotheses of a later step.
+_SHORT = 6
+
 
 @dataclass(frozen=True)
 class Limit:
@@ -102,9 +105,8 @@ def _next_link(flow: Flow, ceilings: Exact) -> Limit | None:
                     continue
                 if pulled := _pulled(link, flow, under):
                     return pulled
-                if flow.shows(
-                    link.condition | compare(flow.rate(total), "<="), under + flow.defined
-                ):
+                cannot_grow = link.condition | compare(flow.rate(total), "<=")
+                if flow.shows(cannot_grow, under + flow.defined):
                     return link
     return None
 
@@ -161,13 +163,26 @@ def find_limits(flow: Flow, chain: Chain) -> list[Limit]:
     return limits
 
 
-def _dying_out(flow: Flow, chain: Chain, limits: list[Limit]) -> list[Limit]:
-    """`limits`, and then each population that they leave nothing to live on."""
-    with budget(share=GUESSING):
-        for x in flow.states:
-            if _never_rests_above(gone := Limit(x, sp.S.Zero), flow, chain, limits):
-                limits = [*limits, gone]
-    return limits
+def short_ones(limits: Sequence[Limit]) -> list[Limit]:
+    """The limits that are short and rest on no long one. A long one can stall the solver."""
+    is_short = [sp.count_ops(limit.condition) <= _SHORT for limit in limits]
+    kept = [
+        i for i, limit in enumerate(limits) if is_short[i] and (limit.pull or all(is_short[:i]))
+    ]
+    return [limits[i] for i in kept]
+
+
+def _ever_more(flow: Flow, chain: Chain, limits: list[Limit]) -> Iterator[list[Limit]]:
+    """Lists of limits to build on: the short ones, those with what dies out, and all."""
+    known = short_ones(limits)
+    yield known
+    for x in flow.states:
+        with budget(share=GUESSING):
+            dies_out = _never_rests_above(Limit(x, sp.S.Zero), flow, chain, known)
+        if dies_out:
+            known = [*known, Limit(x, sp.S.Zero)]
+            yield known
+    yield limits
 
 
 def _guesses(quantity: sp.Expr, flow: Flow, limits: list[Limit]) -> Iterator[sp.Expr]:
@@ -190,12 +205,9 @@ def _proof(quantity: sp.Expr, by: sp.Expr | None, flow: Flow) -> tuple[Chain | N
         with budget(share=GUESSING):
             if by is None and (pulled := _pulled(last, flow)):
                 return None, [pulled]
-        if _never_rests_above(last, flow, chain, limits):
-            return chain, [*limits, last]
-    if by is not None:
-        limits = _dying_out(flow, chain, limits)
-        if _never_rests_above(last := Limit(quantity, by), flow, chain, limits):
-            return chain, [*limits, last]
+        for known in _ever_more(flow, chain, limits):
+            if _never_rests_above(last, flow, chain, known):
+                return chain, [*known, last]
     raise GaveUp("no chain of comparisons gives this bound")
 
 

@@ -28,7 +28,7 @@ from ..witnesses import (
 )
 from . import guess_functions
 from .attraction import Attraction, attempts, is_sink, narrowed, repels, with_function
-from .bounds import find_chain, find_limits
+from .bounds import find_chain, find_limits, short_ones
 from .flow import Flow, inequalities
 from .frames import Frame, frames
 from .regions import require_invariant
@@ -154,7 +154,7 @@ def _prove(statement: Statement, within: Conditions, function: sp.Expr | None) -
     def at_limit() -> Iterator[Attraction]:
         """The same starts with the upper limits known, which may be used for a sink."""
         if chain and is_sink(statement):
-            limits = find_limits(flow, chain)
+            limits = short_ones(find_limits(flow, chain))
             yield from (replace(start, limits=limits) for start in starts)
 
     if function is not None:
