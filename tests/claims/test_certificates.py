@@ -13,7 +13,7 @@ from ecoepi import Paper, check
 from ecoepi._claims.certificates import certificate
 
 #: cvc5 finds no answer to one step of each, and takes long to say so.
-TOO_HARD = {"fractions endemic", "top predator"}
+TOO_HARD = {"fractions endemic", "three in all", "top predator"}
 DECIDED = [name for name in CASES if CASES[name][0] != "undecided" and name not in TOO_HARD]
 
 

@@ -115,12 +115,29 @@ class Flow:
         words = set(re.findall(r"\w+", str(stated)))
         require(len({s.name for s in symbols} - words) == len(symbols), "a new symbol is not new")
 
+    def without_losses(self, value: sp.Expr) -> sp.Expr:
+        """`value` or more: it lacks the terms that are never positive, in states that gain none."""
+        if not value.is_polynomial(*self.states):
+            return value
+        terms = sp.Poly(value, *self.states, domain=sp.EXRAW).as_dict(native=False)
+        shapes = {
+            sp.prod(x**n for x, n in zip(self.states, ns, strict=True)): c
+            for ns, c in terms.items()
+        }
+        losses = [s for s, c in shapes.items() if s.is_nonnegative and self.shows(Is(c, "<="))]
+        gaining = sp.Tuple(*(s for s in shapes if s not in losses)).free_symbols
+        return sp.Add(
+            *(c * s for s, c in shapes.items() if s not in losses or s.free_symbols <= gaining)
+        )
+
     def falls(self, total: sp.Expr, level: sp.Expr, pull: sp.Expr, known: Iterable[Is]) -> None:
         """Above its level, the total falls at least as quickly as `pull` times its excess."""
         self.constant(Is(pull, ">="))
         known, falls = [*known, *self.defined], Is(self.rate(total) + pull * (total - level), "<=")
         with suppress(Unconfirmed):
-            if self.shows(falls, known):  # far easier, where it is true
+            if self.shows(
+                Is(self.without_losses(sp.S(falls.value)), "<="), known
+            ):  # far easier, if true
                 return
         self.step(some([Is(total - level, "<="), falls]), known)
 

@@ -72,18 +72,32 @@ def _weights(total: sp.Expr, flow: Flow) -> Exact:
     return {x: total.diff(x) for x in flow.states if total.has(x)}
 
 
+def _without_losses(excess: sp.Expr, flow: Flow) -> sp.Expr:
+    """`excess` or more: it lacks the losses, but for those that may have to offset a gain."""
+    found = guess_bounds.terms(excess, flow)
+    losses = [s for s, c in found.items() if s.is_nonnegative and flow.always(compare(c, "<="))]
+    gaining = sp.Tuple(*(shape for shape in found if shape not in losses)).free_symbols
+    spare = [shape for shape in losses if (shape.free_symbols & set(flow.states)) - gaining]
+    return sp.Add(*(c * shape for shape, c in found.items() if shape not in spare))
+
+
 def _pulled(limit: Limit, flow: Flow, assuming: Sequence[sp.Basic] = ()) -> Limit | None:
     """`limit` with a constant for the comparison principle, or None."""
     if not flow.has_derivative(limit.quantity) or not flow.has_derivative(limit.level):
         return None
-    rate, known = flow.rate(limit.quantity), [*assuming, *flow.defined]
+    if not flow.is_smooth(limit.quantity):
+        return None
+    rate = sp.Add(*(limit.quantity.diff(x) * f for x, f in flow.rates.items()))  # term by term
+    known = [*assuming, *flow.defined]
     stated = sp.ordered(limit.level.atoms(sp.Min))  # a paper's bound shows its constant
     for pull in [*stated, *guess_bounds.loss_rates(_weights(limit.quantity, flow), flow), sp.S.One]:
         if flow.moves(pull) or not flow.always(compare(pull, ">")):
             continue
-        falls = compare(rate, "<=", pull * (limit.level - limit.quantity))
+        excess = rate + pull * (limit.quantity - limit.level)
+        falls = compare(excess, "<=")
         # It need hold only above the level, but is far easier to show if it holds everywhere.
-        if flow.shows(falls, known) or flow.shows(limit.condition | falls, known):
+        everywhere = compare(_without_losses(excess, flow), "<=")
+        if flow.shows(everywhere, known) or flow.shows(limit.condition | falls, known):
             return replace(limit, pull=pull)
     return None
 
