@@ -85,7 +85,8 @@ def _is_identity(statement: Statement, entry: Entry) -> bool:
 def _difference(statement: Statement, entry: Entry, result: Check) -> tuple[Note, ...]:
     printed, derived = statement.meaning(entry.printed), statement.meaning(entry.derived)
     gap = tidy(printed - derived)
-    notes = [note("in_entry", index=entry.index)] if entry.index else []
+    assert isinstance(statement.conclusion, Equal)
+    notes = [note("in_entry", index=entry.index)] if statement.conclusion.entries[1:] else []
     notes.append(note("differs_by", gap=gap) if sp.count_ops(gap) < _READABLE else note("differs"))
     if at := result.witness:
         values = [np.array([complex(side.xreplace(at))]) for side in (printed, derived)]

@@ -1,6 +1,7 @@
 """Theorems about one equilibrium."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TypeAlias
 
 import sympy as sp
@@ -11,9 +12,9 @@ from .._model.system import System
 from .dynamics.global_stability import globally_stable
 from .existence import exists
 from .local_stability import is_kind
-from .outcome import Check
+from .outcome import Check, note
 from .scope import Scope, When, Where, Written
-from .statements import IsKind, Statement
+from .statements import IsKind
 
 Point: TypeAlias = Equilibrium | Mapping[str | sp.Symbol, Written]
 
@@ -29,15 +30,13 @@ def as_equilibrium(point: Point, model: System | None) -> Equilibrium:
     return from_formulas(model, point)
 
 
-def _refuse_look_alikes(statement: Statement, model: System) -> None:
-    """A symbol of one's own is free to take any value, which is not what k for K means."""
-    ours = {p.name.lower(): p for p in model.parameters}
-    for symbol in sp.Tuple(*statement.hypotheses()).free_symbols:
-        if symbol not in model.parameters + model.states and symbol.name.lower() in ours:
-            raise ModelError(
-                f"The model has no '{symbol}'. Did you mean '{ours[symbol.name.lower()]}'? "
-                "If not, define it with where=, or give it another name."
-            )
+def _naming_strangers(result: Check, model: System) -> Check:
+    """A symbol of one's own is free to take any value, which is seldom what k for K means."""
+    strangers = [s for s in result.witness or () if s not in model.parameters + model.states]
+    if result.verdict != "refuted" or not strangers:
+        return result
+    notes = [note("stranger", symbol=symbol) for symbol in strangers]
+    return replace(result, _notes=(*result._notes, *notes))
 
 
 def theorem(
@@ -85,5 +84,5 @@ def theorem(
     if lyapunov is not None or within is not None:
         raise ModelError('lyapunov= and within= belong to the kind "globally stable".')
     statement = Scope(equilibrium, where, when, given).statement(IsKind(kind), when, given, iff)
-    _refuse_look_alikes(statement, equilibrium.model)
-    return exists(statement) if kind == "exists" else is_kind(statement, kind)
+    result = exists(statement) if kind == "exists" else is_kind(statement, kind)
+    return _naming_strangers(result, equilibrium.model)

@@ -19,6 +19,8 @@ from .highlight import highlight
 PHRASES = tomllib.loads(files(__package__).joinpath("phrases.toml").read_text(encoding="utf-8"))
 #: Operations in a formula that is shown in passing, and characters of definitions left unfolded.
 _SHORT, _UNFOLDED = 80, 260
+#: Characters of a value that is shown exactly.
+_DIGITS = 15
 
 
 def _stop(text: str) -> str:
@@ -48,7 +50,7 @@ class Wording:
             values = fact.values[0] if fact.single else f"({', '.join(fact.values)})"
             return f"${fact.name}$ = {values}" if fact.name else values
         if isinstance(fact, Mapping):
-            return _markup.assignments(fact) if fact else self.say("any_values")
+            return _values(fact) if fact else self.say("any_values")
         if isinstance(fact, np.ndarray):
             return _markup.numbers(fact, 6 if len(fact) == 1 else 4)
         if isinstance(fact, sp.Expr):
@@ -311,6 +313,14 @@ class Wording:
         proved = any(part.verdict == "proved" for part in check._parts)
         pieces = [text for part in telling for text in self._pieces(part)]
         return _join([self.say("steps_proved") if proved else "", *pieces, own])
+
+
+def _values(values: Mapping[sp.Symbol, sp.Expr]) -> str:
+    """Exact values, but for those that are too long to read. The certificate has them all."""
+    long = sorted((s for s, v in values.items() if len(str(v)) > _DIGITS), key=lambda s: s.name)
+    exact = _markup.assignments({s: v for s, v in values.items() if s not in long})
+    rounded = [rf"${sp.latex(s)} \approx {sp.latex(values[s].evalf(6))}$" for s in long]
+    return ", ".join(filter(None, [exact, *rounded]))
 
 
 def _equations(definitions: Mapping[sp.Symbol, sp.Expr]) -> list[str]:

@@ -79,8 +79,10 @@ def test_symbols_are_matched_honoured_or_refused():
         check.theorem(prey, "stable", sp.Symbol("d", negative=True) < -1)
     with pytest.raises(ModelError, match="Unknown name 'R_0'.*where="):
         check.theorem(prey, "stable", "R_0 < 1")
-    with pytest.raises(ModelError, match="Did you mean 'K'"):
-        check.theorem(prey, "stable", sp.Symbol("k") < 1)
+    assert (
+        "$k$ is not a symbol of the model"
+        in check.theorem(prey, "stable", sp.Symbol("k") < 1).evidence
+    )
     n = sp.Symbol("n", integer=True, positive=True)
     assert check.implies([], n * (n - 1) >= 0).verdict != "refuted"
     assert check.implies([], sp.Symbol("z", nonzero=True) ** 2 > 0).verdict == "proved"
