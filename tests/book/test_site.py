@@ -265,12 +265,12 @@ def test_the_errata_page_filters_and_prints_a_sheet(page, site, claims):
 def words(element):
     """The words of a page outside its citation, with those that stand in its formulas."""
     texts = element.find_all(string=True)
-    kept = [t for t in texts if t.parent.name not in ("mi", "cite", "script", "style", "code")]
+    kept = [t for t in texts if not t.find_parent(["mi", "cite", "script", "style", "code", "pre"])]
     return set(re.findall(r"[a-z]{2,}", " ".join(kept).lower()))
 
 
 #: Names, words that are spelt alike in both languages, and terms that the papers leave in English.
-SHARED = """ecoepi jury jacobian data interval limit linear minus model non parameter real
+SHARED = """ecoepi jury jacobian data interval limit linear minus model non parameter program real
 lemma predator prey saddle sink source"""
 
 
