@@ -3,6 +3,7 @@
 The reference page describes the format.
 """
 
+import json
 import re
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
@@ -126,12 +127,12 @@ def _is_exact(check: Check) -> bool:
     )
 
 
-def certificate(id: str, check: Check, correction: Check | None) -> dict[str, Any] | None:
-    """The certificate of a verdict, or None if it is not exact."""
+def certificate(id: str, check: Check, correction: Check | None) -> str | None:
+    """The certificate of a verdict as JSON, or None if it is not exact."""
     if check.verdict not in ("proved", "refuted") or not _is_exact(check):
         return None
     content = {"version": 1, "id": id, "verdict": check.verdict, "basis": check.basis}
     content["checks"] = [_single(leaf) for leaf in check._leaves()]
     if correction is not None and _is_exact(correction):
         content["correction"] = [_single(leaf) for leaf in correction._leaves()]
-    return content
+    return json.dumps(content)

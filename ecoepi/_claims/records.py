@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
 
 from .._errors import ModelError
 
@@ -37,7 +36,8 @@ class Claim:
     setting
         Values of parameters, starts and "until" at which an explorer shows the finding.
     certificate
-        The exact statements behind the verdict, for `tools/verify.py`.
+        The exact statements behind the verdict, for `tools/verify.py`. It is JSON text, since a
+        notebook would sort the keys of anything else.
     """
 
     id: str
@@ -59,7 +59,7 @@ class Claim:
     replaces: tuple[str, ...] = ()
     indonesian: dict[str, str] = field(default_factory=dict)
     setting: dict[str, float] | None = None
-    certificate: dict[str, Any] | None = None
+    certificate: str | None = None
 
     def __post_init__(self) -> None:
         for id in (self.id, *self.replaces):

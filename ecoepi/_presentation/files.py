@@ -38,4 +38,4 @@ def save(records: Sequence[Claim], folder: Path) -> None:
     write_list(printed_claims(records), folder / "claims.json")
     for record in records:
         if record.certificate:
-            _write(folder / str(certificate_address(record)), record.certificate)
+            _write(folder / str(certificate_address(record)), json.loads(record.certificate))

@@ -19,7 +19,7 @@ DECIDED = [name for name in CASES if CASES[name][0] != "undecided" and name not 
 
 def certified(name):
     found = result(name)
-    return json.loads(json.dumps(certificate(name, found, found._correction)))
+    return json.loads(certificate(name, found, found._correction))
 
 
 @pytest.mark.parametrize("name", DECIDED)
