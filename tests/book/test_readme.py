@@ -20,8 +20,9 @@ def test_the_counts_are_those_of_the_book(claims):
     assert f"Of {len(claims)} claims" in README
     for verdict, count in Counter(claim["verdict"] for claim in claims).items():
         assert re.search(rf"\b{count} (are )?{verdict}", README), (count, verdict)
-    grave = sum(claim["severity"] == "conclusion" for claim in claims)
-    assert f" {grave} of the refutations change a conclusion" in README
+    errata = [c for c in claims if c["verdict"] == "refuted" and not (c["root"] or c["copy_doubt"])]
+    grave = sum(claim["severity"] == "conclusion" for claim in errata)
+    assert f" {len(errata)} errata, of which {grave} change a result" in README
 
 
 def test_the_links_lead_to_files(root):
