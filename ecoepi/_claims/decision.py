@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import sympy as sp
 
+from .._exact.algebra import sign
 from .._exact.logic import example
-from .._exact.solver import GaveUp, needs, normal_form
+from .._exact.solver import COMPARE, GaveUp, needs, normal_form
 from .._model.system import Exact
 from .outcome import Check, note
 from .statements import Statement
@@ -31,8 +32,21 @@ def untrue(condition: sp.Basic) -> sp.Basic:
     return sp.Or(normal_form(condition, negate=True), *unmet)
 
 
+def _is_evident(condition: sp.Basic) -> bool:
+    """Whether the signs of its terms alone show that `condition` is true everywhere."""
+    if isinstance(condition, sp.And | sp.Or):
+        return (all if isinstance(condition, sp.And) else any)(map(_is_evident, condition.args))
+    if not isinstance(condition, sp.Rel):
+        return bool(condition)
+    known = sign(condition.lhs - condition.rhs)
+    has_value = all(part.is_positive for part, _ in needs(condition))
+    return bool(known and has_value and COMPARE[condition.rel_op](known, 0))
+
+
 def exception(hypotheses: Sequence[sp.Basic], conclusion: sp.Basic) -> Exact | None:
     """A point that meets the hypotheses where the conclusion is not true. May raise GaveUp."""
+    if _is_evident(normal_form(conclusion)):
+        return None
     return example(*hypotheses, one_of=untrue(conclusion))
 
 
@@ -59,6 +73,8 @@ def decide(statement: Statement, hypotheses: Sequence[sp.Basic], conclusion: sp.
             return Check("undecided", statement, (note(why),))
         poles = []
         for part, op in needs(conclusion):
+            if part.is_positive:
+                continue
             point = example(*hypotheses, _unmet(part, op), one_of=untrue(conclusion))
             if point is not None and op != "!=":
                 return Check("undecided", statement, (note("not_real", at=point),), point)

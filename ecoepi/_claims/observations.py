@@ -96,13 +96,11 @@ def number(
 def _rests_at(series: np.ndarray, value: float, within: float) -> bool:
     """Whether one state has arrived, judged by its own size alone."""
     length = 1 + series.shape[-1] // 20
-    last = np.abs(series[..., -length:] - value).max(axis=-1)
-    if value:
-        return bool((last < within * abs(value)).all())
-    peak = np.abs(series).max(axis=-1)
-    before = np.abs(series[..., -2 * length :]).max(axis=-1)
-    still_falling = (last < within * peak) & (last < (1 - within) * before)
-    return bool((still_falling | (last <= _NOISE * within * peak)).all())
+    gap, peak = np.abs(series - value), np.abs(series).max(axis=-1)
+    last, before = gap[..., -length:].max(axis=-1), gap[..., -2 * length :].max(axis=-1)
+    is_there = last <= within * (abs(value) or _NOISE * peak)
+    is_closing_in = (last < within * peak) & (last < (1 - within) * before)
+    return bool((is_there | is_closing_in).all())
 
 
 def _follows_cycle(run: Run, cycle: Cycle, within: float) -> bool:
@@ -127,8 +125,7 @@ def settles(
 
     The eigenvalues or multipliers must tell the same story as the runs, or the verdict is
     undecided. A run has arrived when, for its last twentieth, each state stays `within` this share
-    of its own size at `at`. One that vanishes at an equilibrium must be below this share of its own
-    peak, and still falling.
+    of its own size at `at`; or within this share of its own peak, while it still closes in.
     """
     runs = [runs] if isinstance(runs, Run) else list(runs)
     if not runs or not isinstance(at, NumericEquilibrium | Cycle):

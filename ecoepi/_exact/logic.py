@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import reduce
 
 import numpy as np
 import sympy as sp
@@ -86,18 +87,32 @@ def _margin(condition: sp.Basic, sides: dict[sp.Basic, list[np.ndarray]]) -> np.
     return np.broadcast_to(np.where(np.isfinite(gap), scores[condition.rel_op], -1), DRAWS)
 
 
+def _drawn(expr: sp.Expr, known: dict[sp.Expr, np.ndarray]) -> np.ndarray:
+    """`expr` at every draw. Sums, products and powers are not worth compiling for one use."""
+    if expr not in known:
+        if expr.is_Rational:
+            known[expr] = np.array(float(expr))
+        elif expr.is_Add or expr.is_Mul or expr.is_Pow:
+            join = np.add if expr.is_Add else np.multiply if expr.is_Mul else np.power
+            known[expr] = reduce(join, [_drawn(part, known) for part in expr.args])
+        else:
+            symbols = list(expr.free_symbols)
+            evaluate = compile_formulas([expr], symbols, module="numpy")
+            (known[expr],) = evaluate([known[s] for s in symbols])
+    return known[expr]
+
+
 def _round_candidates(condition: sp.Basic, symbols: list[sp.Symbol]) -> Iterator[Exact]:
     """Round points that seem to meet `condition`: the simplest of those well inside it first."""
     atoms = list(sp.ordered(condition.atoms(sp.Rel)))
-    evaluate = compile_formulas([side for a in atoms for side in a.args], symbols, module="numpy")
     random = np.random.default_rng(0)
     for count in SEARCHES:
         picks = random.integers(count, size=(len(symbols), DRAWS))
         signs = np.array([random.choice(_signs_to_draw(s), DRAWS) for s in symbols])
         try:
             with np.errstate(all="ignore"):
-                numbers = evaluate(np.array(ROUND, dtype=float)[picks] * signs)
-                sides = {atom: numbers[2 * i : 2 * i + 2] for i, atom in enumerate(atoms)}
+                known = dict(zip(symbols, np.array(ROUND, dtype=float)[picks] * signs, strict=True))
+                sides = {atom: [_drawn(side, known) for side in atom.args] for atom in atoms}
                 inside = _margin(condition, sides)
         except (ArithmeticError, TypeError, NameError):  # NumPy cannot compute this formula
             return

@@ -59,7 +59,7 @@ class NextGeneration:
 
     @cached_property
     def r0(self) -> Any:
-        """The spectral radius of F V⁻¹: a formula, or a float if values were given."""
+        """The spectral radius of F V⁻¹. It is a formula, or a float if values were given."""
         if self._numeric:
             radius = _numeric_radius(_generations(self.F, self.V))
         else:

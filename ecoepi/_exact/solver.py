@@ -9,10 +9,9 @@ but a solution may be spurious and must be confirmed by substitution.
 
 import operator
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import reduce
 
 import sympy as sp
 import z3
@@ -78,13 +77,19 @@ class Problem:
             self.terms[expr] = self._translate(expr)
         return self.terms[expr]
 
+    def _joined(self, join: Callable[..., z3.Ast], parts: list[z3.ArithRef]) -> z3.ArithRef:
+        """A sum or product. z3.Sum and z3.Product spend most of their time on checking types."""
+        array = (z3.Ast * len(parts))(*(part.ast for part in parts))
+        return z3.ArithRef(join(self.context.ref(), len(parts), array), self.context)
+
     def _translate(self, expr: sp.Expr) -> z3.ArithRef:
         if expr.is_Rational:
             return z3.RealVal(str(expr), self.context)
         if expr.is_Add or expr.is_Mul:
-            return (z3.Sum if expr.is_Add else z3.Product)([self.term(a) for a in expr.args])
+            join = z3.Z3_mk_add if expr.is_Add else z3.Z3_mk_mul
+            return self._joined(join, [self.term(a) for a in expr.args])
         if expr.is_Pow and expr.exp.is_Integer and expr.exp > 0:
-            return z3.Product([self.term(expr.base)] * int(expr.exp))
+            return self._joined(z3.Z3_mk_mul, [self.term(expr.base)] * int(expr.exp))
         unknown = sp.Symbol(f"_{len(self.terms)}", real=True)  # stands for expr in what follows
         self.terms[expr] = self.terms[unknown] = z3.Real(unknown.name, self.context)
         if expr.is_Symbol:
@@ -108,14 +113,15 @@ class Problem:
             else:
                 part = self.term(factor)
             parts += [part] if power % 2 else [part, part]
-        return reduce(operator.mul, parts)
+        return self._joined(z3.Z3_mk_mul, parts)
 
     def compare(self, expr: sp.Expr, op: str) -> z3.BoolRef:
         """``expr op 0``, where `expr` is defined."""
         return COMPARE[op](self._same_sign(expr), 0)
 
     def defined(self, expr: sp.Basic) -> z3.BoolRef:
-        return z3.And(z3.BoolVal(True, self.context), *(self.compare(*n) for n in needs(expr)))
+        doubtful = [self.compare(part, op) for part, op in needs(expr) if not part.is_positive]
+        return z3.And(z3.BoolVal(True, self.context), *doubtful)
 
     def true(self, condition: sp.Basic) -> z3.BoolRef:
         """The z3 formula for "`condition` has a meaning, and holds"."""
