@@ -4,7 +4,9 @@ import multiprocessing
 import signal
 import sys
 from collections.abc import Iterable, Sequence
-from typing import Any
+from contextlib import suppress
+from itertools import product
+from typing import Any, NamedTuple
 
 import cvc5
 import sympy as sp
@@ -12,15 +14,23 @@ import sympy as sp
 from .algebra import Factors, atoms_of
 from .conditions import COMPARE, Disagreement, Is, Unconfirmed, every, in_range, needs, some
 
-_LINEARISE = {"nl-cov": "false", "nl-ext": "full", "nl-ext-tplanes": "true"}
-#: The tries at a question: seconds of processor time, options, and the most terms that a factor
-#: may have before it is hidden behind a new unknown. What is impossible even so is impossible.
-ATTEMPTS: tuple[tuple[int, dict[str, str], int], ...] = (
-    (1, {}, sys.maxsize),
-    (1, {}, 12),
-    (3, _LINEARISE, sys.maxsize),
-    (6, {"nl-ext": "none"}, sys.maxsize),
-    (12, {}, sys.maxsize),
+
+class Attempt(NamedTuple):
+    """One try at a question. The order of its lines can make it easy or hopeless."""
+
+    seconds: int  # of processor time
+    options: dict[str, str] = {}
+    order: int = 1
+    longest: int = sys.maxsize  # a factor with more terms is hidden behind a new unknown
+
+
+ATTEMPTS = (
+    Attempt(1),
+    Attempt(1, order=-1),
+    Attempt(1, longest=12),
+    Attempt(3, {"nl-cov": "false", "nl-ext": "full", "nl-ext-tplanes": "true"}),
+    Attempt(6, {"nl-ext": "none"}),
+    Attempt(8),
 )
 _EXIT_CODES = {"sat": 10, "unsat": 20}
 
@@ -65,8 +75,8 @@ def _call(function: str, parts: Iterable[str], neutral: str) -> str:
     return f"({function} {neutral} {neutral} {' '.join(parts)})"
 
 
-def _script(demands: Sequence[Is], algebra: Factors, longest: int) -> tuple[str, bool]:
-    """The question in SMT-LIB, and whether any factor was hidden."""
+def _script(demands: Sequence[Is], algebra: Factors, order: int, longest: int) -> tuple[str, bool]:
+    """The question in SMT-LIB, and whether a factor was hidden, which spoils only a yes."""
     names = [f"x{i}" for i in range(len(algebra.atoms))]
     positive = [bool(atom.is_Symbol and atom.is_positive) for atom in algebra.atoms]
     hidden: dict[Any, str] = {}
@@ -104,7 +114,9 @@ def _script(demands: Sequence[Is], algebra: Factors, longest: int) -> tuple[str,
         *(f"(> {x} 0)" for x, yes in zip(names, positive, strict=True) if yes),
     ]
     lines = [f"(declare-const {name} Real)" for name in (*names, *hidden.values())]
-    return "\n".join([*lines, *(f"(assert {claim})" for claim in claims)]), bool(hidden)
+    return "\n".join([*lines[::order], *(f"(assert {claim})" for claim in claims[::order])]), bool(
+        hidden
+    )
 
 
 def _solve(script: str, seconds: int, options: dict[str, str]) -> None:
@@ -126,8 +138,8 @@ def possible(*conditions: Is) -> bool:
     """Whether cvc5 finds values at which all `conditions` are true."""
     demands, atoms = _with_facts(conditions)
     algebra = Factors(atoms)
-    for seconds, options, longest in ATTEMPTS:
-        script, is_weaker = _script(demands, algebra, longest)
+    for seconds, options, order, longest in ATTEMPTS:
+        script, is_weaker = _script(demands, algebra, order, longest)
         process = multiprocessing.Process(target=_solve, args=(script, seconds, options))
         process.start()
         process.join(20 * seconds)
@@ -139,8 +151,21 @@ def possible(*conditions: Is) -> bool:
     raise Unconfirmed("cvc5 found no answer in the time allowed")
 
 
+def _terms(value: sp.Expr) -> list[sp.Expr]:
+    if value.is_Mul:
+        return [sp.Mul(*choice) for choice in product(*map(_terms, value.args))]
+    return [term for part in value.args for term in _terms(part)] if value.is_Add else [value]
+
+
 def follows(hypotheses: Iterable[Is], conclusion: Is) -> bool:
     hypotheses = list(hypotheses)
     if conclusion.op == "and":
         return all(follows(hypotheses, part) for part in conclusion.parts)
+    if conclusion.op == "<=" and conclusion.value.is_Add:  # try it without its long negative ratios
+        terms = sp.Add.make_args(sp.Add(*_terms(conclusion.value)))
+        spare = [t for t in terms if t.is_nonpositive and sp.count_ops(sp.denom(t)) > 2]
+        stronger = Is(sp.Add(*(term for term in terms if term not in spare)), "<=")
+        with suppress(Unconfirmed):
+            if spare and follows(hypotheses, every([stronger, *needs(conclusion.value)])):
+                return True
     return not possible(*hypotheses, conclusion.untrue())
