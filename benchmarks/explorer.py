@@ -30,7 +30,8 @@ def redraws() -> None:
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
         for path in sorted(CHAPTERS.glob("*.html")):
-            if "ecoepi-frame" in path.read_text(encoding="utf-8"):
+            has_presets = path.stem != "start"  # whose explorer is one slider of a chapter's
+            if has_presets and "ecoepi-frame" in path.read_text(encoding="utf-8"):
                 page.goto(path.as_uri())
                 explorer = page.frame_locator(".ecoepi-frame").locator(".ecoepi-explorer")
                 print(f"  {path.stem:<14}{explorer.evaluate(MEASURE):5.0f} ms")

@@ -142,7 +142,7 @@ def _miscount(
     """Parameters at which the number of solutions may lie outside `allowed`, or None."""
     x = reduction.variable
     rest = sp.Poly(reduction.polynomial, x).all_coeffs()
-    if point := exception(hypotheses, sp.Or(*(~_is_zero(c) for c in rest))):
+    if (point := exception(hypotheses, sp.Or(*(~_is_zero(c) for c in rest)))) is not None:
         return point
     admissible = substituted(sp.And(*solutions.conditions), reduction.others)
     roots: list[sp.Symbol] = []
@@ -204,8 +204,10 @@ def decide_number(statement: Statement, solutions: Solutions, allowed: range) ->
         doubt = _miscount(solutions, reduction, hypotheses, allowed)
     if doubt is None:
         notes = [note("roots_counted", x=reduction.variable)] if proof else []
-        notes += [note("no_counterexample"), note("can_hold", at=within)]
-        return Check("proved", statement, tuple(notes[: 3 if within else -1]), within, _proof=proof)
+        notes.append(note("no_counterexample"))
+        if within:
+            notes.append(note("can_hold", at=within))
+        return Check("proved", statement, tuple(notes), within, _proof=proof)
     if (refuted := refutation(doubt)) is not None:
         return refuted
     raise GaveUp("the signs of the coefficients do not settle the number of roots")

@@ -125,20 +125,19 @@ def _by_given_function(
 
 def _by_search(starts: list[Attraction], at_limit: Iterable[Attraction]) -> Attraction:
     """Populations that die out are often settled one by one, which is quicker than a function."""
-    has_absent = any(0 in start.frame.point.values() for start in starts)
-    narrow = [narrowed(start) for start in at_limit] if has_absent else []
-    for start in narrow:
+    narrow = (narrowed(start) for start in at_limit)
+    if any(0 in start.frame.point.values() for start in starts):
+        order: Iterable[Attraction] = sorted([*starts, *narrow], key=lambda s: not s.is_complete)
+    else:
+        order = joined(starts, narrow)
+    for start in order:
         if start.is_complete:
             return start
-    for start in [*starts, *narrow]:
         guesses = guess_functions.in_all_states(start.frame)
-        if start in narrow:
+        if start.limits:
             guesses = joined(guess_functions.in_absent_states(start.frame), guesses)
         if proof := attempts(start, guesses):
             return proof
-    for start in map(narrowed, at_limit):
-        if start.is_complete:
-            return start
     raise GaveUp("no linear or Volterra function gave a proof")
 
 
