@@ -44,7 +44,7 @@ def _evaluate(expr: sp.Expr, at: Balls) -> flint.arb:
         return flint.arb(flint.fmpq(expr.p, expr.q))
     if expr.is_Pow:
         return _power(_evaluate(expr.base, at), expr.exp, at)
-    if not all(isinstance(a, sp.Expr) for a in expr.args):
+    if isinstance(expr, sp.CRootOf) or not all(isinstance(a, sp.Expr) for a in expr.args):
         return _by_sympy(expr, at)
     parts = [_evaluate(a, at) for a in expr.args]
     if expr.is_Add:

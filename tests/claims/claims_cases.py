@@ -137,6 +137,10 @@ CASES = {
     "need not exist": ("refuted", lambda: check.theorem(at(LOTKA, "x y"), "exists", "b > d")),
     "exists with no closed form": ("proved", lambda: check.theorem(at(CUBIC, "x"), "exists")),
     "stable with no closed form": ("proved", lambda: check.theorem(at(CUBIC, "x"), "stable")),
+    "unstable at an algebraic point": (
+        "refuted",
+        lambda: check.theorem(at(Model({"x": "x^3 + x - 1"}), "x"), "stable"),
+    ),
     "missing with no closed form": (
         "refuted",
         lambda: check.theorem(at(Model({"x": "a x - b - x^3"}), "x"), "exists"),

@@ -89,7 +89,14 @@ def is_true(condition: Is) -> bool:
     if not value.is_Rational:
         if not all(map(is_true, needs(value))) or value.has(sp.nan, sp.zoo, sp.I):
             return False
-        rough, fine = value.evalf(40, maxn=400), value.evalf(120, maxn=1200)
+        for root in value.atoms(sp.CRootOf):  # a zero is slow to evaluate, and quick to divide
+            top = sp.numer(sp.together(value.xreplace({root: root.poly.gen})))
+            if (
+                top.is_polynomial(root.poly.gen)
+                and sp.rem(top, root.poly.as_expr(), root.poly.gen) == 0
+            ):
+                return bool(COMPARE[condition.op](0, 0))
+        rough, fine = value.evalf(25, maxn=400), value.evalf(50, maxn=800)
         if abs(rough - fine) < abs(fine) / 10**20:
             value = fine
         elif sp.simplify(value) == 0 or sp.minimal_polynomial(value).is_Symbol:

@@ -12,7 +12,7 @@ from .solver import follows, possible
 from .spectra import characteristic, has_kind
 
 #: Eigenvalues are computed to so many digits, and a part of one below TINY is zero.
-DIGITS, TINY = 150, 1e-25
+DIGITS, TINY = 90, 1e-20
 
 
 class Statement:
