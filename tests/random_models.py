@@ -56,7 +56,7 @@ class Drawn:
     units: dict
     infected: list = field(default_factory=list)
     healthy: dict = field(default_factory=dict)  # the disease-free state, at sizes near 1
-    r0: str = ""  # derived by hand
+    r0: str = ""  # derived without the package
 
     @property
     def equations(self):

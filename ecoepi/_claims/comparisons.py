@@ -147,12 +147,17 @@ def _other_convention(statement: Statement, derived: object) -> Check | None:
     return None
 
 
-def _scope(about: About, where: Where, derived: object, *subjects: object) -> Scope:
-    """A formula in the free states of an equilibrium with no closed form is about that one."""
-    found = origin(derived) if about is None else None
-    if isinstance(found, Equilibrium) and any(s.name in found.free for s in symbols_in(derived)):
-        about = found
-    return Scope(about, where, derived, *subjects)
+def _implicit_origin(derived: object, printed: object) -> Equilibrium | None:
+    """The equilibrium with no closed form in whose free states `derived` is written, if any."""
+    found = origin(derived)
+    if not isinstance(found, Equilibrium):
+        return None
+    if not any(s.name in found.free for s in symbols_in(derived)):
+        return None
+    if isinstance(derived, sp.Symbol) and isinstance(printed, sp.Expr):
+        # A bare state could be anybody's symbol, so the printed side must point to this model too.
+        return found if printed.has(*found.model.parameters) else None
+    return found
 
 
 def _only(check: Check, wrong: Sequence[Entry]) -> Check:
@@ -192,7 +197,9 @@ def formula(
         The model or equilibrium from which `derived` comes, as in `implies`. The certificate then
         derives coordinates and entries of the Jacobian again from the equations.
     """
-    scope = _scope(about, where, derived, printed, correct, given)
+    scope = Scope(
+        about or _implicit_origin(derived, printed), where, derived, printed, correct, given
+    )
     names = name if isinstance(name, str) else tuple(name)
 
     def stated(theirs: object) -> Statement:
@@ -241,7 +248,9 @@ def eigenvalues(
         raise ModelError(
             f"A matrix of {matrix.rows} rows has as many eigenvalues, not {len(printed)}."
         )
-    scope = _scope(about, where, matrix, printed, correct, given)
+    scope = Scope(
+        about or _implicit_origin(matrix, printed), where, matrix, printed, correct, given
+    )
     cells = _entries(scope, matrix, matrix)
     matrix = sp.Matrix(*matrix.shape, [cell.derived for cell in cells])
     names = tuple(rf"\lambda_{i + 1}" for i in range(matrix.rows))

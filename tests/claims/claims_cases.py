@@ -1,4 +1,4 @@
-"""Statements about models unlike the book's five, each with the verdict worked out by hand.
+"""Statements about models unlike the book's five, each with its verdict from the theory.
 
 The tests of the checks and those of the verifier both run through them.
 """

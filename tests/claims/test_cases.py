@@ -1,4 +1,4 @@
-"""Each statement gets the verdict that was worked out by hand, in words that say what it is."""
+"""Each statement gets its known verdict, in words that say what it is."""
 
 import pytest
 import sympy as sp
@@ -93,6 +93,11 @@ def test_a_formula_at_a_point_with_no_closed_form_uses_its_constraint():
     assert check.formula("(a - x^3)/b", point.point["x"]).verdict == "proved"
     assert check.formula({"x": "(a + x^3)/b"}, point.point).verdict == "refuted"
     assert check.formula("2b - 3a/x", point.jacobian[0, 0]).verdict == "proved"
+
+
+def test_an_earlier_equilibrium_does_not_claim_a_bare_symbol():
+    (u,) = Model({"u": "a - u - u^3"}, real="u").equilibria()[0].model.states
+    assert check.formula(sp.Abs(u), u).verdict == "refuted"
 
 
 def test_a_squared_r0_is_another_convention():

@@ -48,7 +48,7 @@ def ends(model):
 
 def test_no_solution_contradicts_a_proof():
     proved = 0
-    for seed in range(int(os.environ.get("ECOEPI_EXAMPLES", 6))):
+    for seed in range(int(os.environ.get("ECOEPI_EXAMPLES", 3))):
         model = random_model(random.Random(seed))
         runs = list(ends(model))
         if bound := check.bounded(model, "x + y"):

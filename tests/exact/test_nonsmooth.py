@@ -1,4 +1,4 @@
-"""Models with kinks, jumps, 0/0 points, roots and exponentials, against answers found by hand."""
+"""Models with kinks, jumps, 0/0 points, roots and exponentials, against known answers."""
 
 import numpy as np
 import pytest

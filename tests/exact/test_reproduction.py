@@ -1,4 +1,4 @@
-"""R0 and changes of variables, against formulas derived by hand."""
+"""R0 and changes of variables, against known formulas."""
 
 import numpy as np
 import pytest

@@ -1,4 +1,4 @@
-"""The explorer's arithmetic, against SciPy and hand-derived answers, in any units."""
+"""The explorer's arithmetic, against SciPy and known answers, in any units."""
 
 import numpy as np
 import pytest
