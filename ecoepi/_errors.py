@@ -46,7 +46,7 @@ def time_limit(seconds: float, message: str) -> Iterator[None]:
         while not done.wait(max(deadline - now(), 0.01)):
             if now() >= deadline:
                 interrupt(thread, ctypes.py_object(OutOfTime))
-                return
+                done.wait(1)  # and again, since Python drops an exception raised in a __del__
 
     timer = threading.Thread(target=watch, daemon=True)
     try:

@@ -193,6 +193,14 @@ CASES = {
         "proved",
         lambda: check.bounded(SICK_PREY, "P", 0, ["beta K < mu", "b K < d"]),
     ),
+    "Allee prey and its predator": (
+        "proved",
+        lambda: check.bounded(Model({"x": "x ((x - A)(K - x) - y)", "y": "y (x - d)"}), "x + y"),
+    ),
+    "cubic crowding": (
+        "proved",
+        lambda: check.bounded(Model({"x": "x (r - x^2 - y)", "y": "y (x - d)"}), "x"),
+    ),
     "dies out": ("proved", lambda: check.bounded(LOTKA, "y", by=0, when="b K < d")),
     "does not die out": ("refuted", lambda: check.bounded(LOTKA, "y", by=0, when="b < d")),
     "unlimited growth": ("undecided", lambda: check.bounded(Model({"x": "r x"}), "x")),

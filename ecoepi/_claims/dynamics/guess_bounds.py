@@ -153,13 +153,20 @@ def _comparison_level(weights: Exact, flow: Flow, ceilings: Exact) -> sp.Expr | 
 
 
 def capacity(x: sp.Symbol, flow: Flow) -> list[sp.Expr]:
-    """A carrying capacity, if there is one: where the last term of the rate changes sign."""
-    parts = [f for term in sp.Add.make_args(flow.rates[x]) for f, n in factors(term)[1] if n > 0]
+    """A carrying capacity, if there is one: a level above which `x` falls when it is alone."""
     others = {y: sp.S.Zero for y in flow.states if y != x}
-    lines = [f.xreplace(others) for f in parts]
-    roots = [tidy(x - f / f.diff(x)) for f in lines if f.has(x) and not f.diff(x).has(x)]
-    positive = [root for root in roots if sign(root) == 1]
-    return [sp.Max(*positive)] if positive else []
+    alone = flow.rates[x].xreplace(others)
+    if alone.has(sp.nan, sp.zoo):
+        return []
+    for pieces in (sp.Add.make_args(flow.rates[x]), [alone]):  # where a term changes its sign
+        lines = [f.xreplace(others) for piece in pieces for f, n in factors(piece)[1] if n > 0]
+        roots = [tidy(x - f / f.diff(x)) for f in lines if f.has(x) and not f.diff(x).has(x)]
+        if positive := [root for root in roots if sign(root) == 1]:
+            return [sp.Max(*positive)]
+    if not alone.is_polynomial(x) or sp.degree(alone, x) < 3:
+        return []
+    lead, *rest = sp.Poly(alone, x).all_coeffs()  # Lagrange's bound on the positive roots
+    return [sp.Max(1, tidy(-sum(_positive_part(c, flow) for c in rest) / lead))]
 
 
 def levels(weights: Exact, flow: Flow, ceilings: Exact) -> Iterator[sp.Expr]:
