@@ -13,7 +13,7 @@ from .._exact.algebra import determinant, tidy, vanishes
 from .._exact.equilibria import Equilibrium
 from .._exact.origins import ReproductionNumber, origin
 from .._model.system import System
-from .decision import decide
+from .decision import compare, decide
 from .outcome import Check, Note, note
 from .scope import About, Scope, When, Where, Written, symbols_in
 from .statements import Entry, Equal, Statement
@@ -108,7 +108,7 @@ def _compare(statement: Statement) -> tuple[Check, list[Entry]]:
     results = {}
     for entry in equal.entries:
         if not _is_identity(statement, entry):
-            same = sp.Eq(entry.printed, entry.derived, evaluate=False)
+            same = compare(entry.printed, "==", entry.derived)
             result = decide(statement, statement.hypotheses(), statement.meaning(same))
             results[entry] = _completed(statement, [entry], result)
     wrong = [entry for entry, result in results.items() if result.verdict == "refuted"]
@@ -266,7 +266,7 @@ def eigenvalues(
         if vanishes(statement.written_out(gap)):
             return Check("proved", statement, (note("factors"),), _proof={"identity": True})
         gap = statement.meaning(gap)
-        at_nodes = [sp.Eq(gap.xreplace({z: k}), 0, evaluate=False) for k in range(len(values))]
+        at_nodes = [compare(gap.xreplace({z: k}), "==") for k in range(len(values))]
         return decide(statement, statement.hypotheses(), sp.And(*at_nodes))
 
     values = [scope.formula(value) for value in printed]

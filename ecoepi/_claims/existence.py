@@ -8,7 +8,7 @@ import sympy as sp
 from .._exact.logic import example
 from .._exact.solver import GaveUp
 from .counting import Solutions, decide_number, on_face
-from .decision import both_ways, decide
+from .decision import both_ways, compare, decide
 from .effort import within_a_minute
 from .outcome import Check, note
 from .statements import Statement
@@ -31,7 +31,7 @@ def _at_poles(result: Check) -> Check:
     present = [x for x, value in statement.point.items() if value != 0]
     for pole in statement.nonzero:
         try:
-            witness = example(*statement.hypotheses(), sp.Eq(pole, 0, evaluate=False))
+            witness = example(*statement.hypotheses(), compare(pole, "=="))
             values = all_values(statement, witness)
             if on_face(statement, present).number_at(values, most=1) == 0:
                 none = note("equilibria", at=values, n=0)
@@ -49,7 +49,7 @@ def _sufficient(statement: Statement, condition: sp.Basic) -> Check:
         return _at_poles(_located(decide(statement, statement.hypotheses(), condition)))
     equations = tuple(map(statement.written_out, equilibrium.constraints))
     if sp.And(*statement.hypotheses()).has(*free):  # the condition is on each root, not on some
-        is_root = [sp.Eq(equation, 0, evaluate=False) for equation in equations]
+        is_root = [compare(equation, "==") for equation in equations]
         return _located(decide(statement, [*statement.hypotheses(), *is_root], condition))
     signs = tuple(part for part in sp.And.make_args(condition) if not isinstance(part, sp.Eq))
     solutions = Solutions(free, equations, (*signs, *(x > 0 for x in free if x.is_nonnegative)))

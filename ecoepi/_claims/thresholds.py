@@ -1,7 +1,7 @@
 """Bifurcations at an exact threshold, from the coefficients of the characteristic polynomial."""
 
 from dataclasses import dataclass, replace
-from itertools import combinations, product
+from itertools import product
 
 import numpy as np
 import sympy as sp
@@ -11,7 +11,7 @@ from .._exact.algebra import determinant, tidy
 from .._exact.equilibria import Equilibrium
 from .._exact.logic import example
 from .._exact.solver import GaveUp
-from .._exact.stability import condition
+from .._exact.stability import characteristic, condition, hurwitz_minors
 from .._model.system import System
 from .decision import compare, exception, follows
 from .effort import within_a_minute
@@ -26,30 +26,11 @@ KINDS = ("hopf", "flip", "forward", "backward")
 _CLEARLY_OFF = 1e-9
 
 
-def _coefficients(matrix: sp.Matrix) -> list[sp.Expr]:
-    """Those of det(λ − matrix), highest power first."""
-    return [
-        (-1) ** k
-        * sp.Add(
-            *(determinant(matrix[c, c]) for c in map(list, combinations(range(matrix.rows), k)))
-        )
-        if k
-        else sp.S.One
-        for k in range(matrix.rows + 1)
-    ]
-
-
 def _adjugate(matrix: sp.Matrix) -> sp.Matrix:
     def cofactor(i: int, j: int) -> sp.Expr:
         return tidy((-1) ** (i + j) * determinant(matrix.minor_submatrix(j, i)))
 
     return sp.Matrix(*matrix.shape, cofactor) if matrix.rows > 1 else sp.eye(1)
-
-
-def _hurwitz_minors(c: list[sp.Expr]) -> list[sp.Expr]:
-    n = len(c) - 1
-    matrix = sp.Matrix(n, n, lambda i, j: c[2 * j - i + 1] if 0 <= 2 * j - i + 1 <= n else 0)
-    return [determinant(matrix[:k, :k]) for k in range(1, n)]
 
 
 def _divided(c: list[sp.Expr], root: int) -> list[sp.Expr]:
@@ -106,8 +87,8 @@ class _Criterion:
 
 def _hopf(at: _Threshold) -> _Criterion:
     """Liu's criterion. In up to three states the remaining eigenvalue may have either sign."""
-    general = _coefficients(at.jacobian)
-    *minors, last = _hurwitz_minors(general)
+    general = characteristic(at.jacobian)
+    *minors, last = hurwitz_minors(general)
     c, slope = [at.there(a) for a in general], at.slope(last)
     if len(c) <= 4:
         pair = compare(c[2], ">")
@@ -121,7 +102,7 @@ def _hopf(at: _Threshold) -> _Criterion:
 
 
 def _flip(at: _Threshold) -> _Criterion:
-    general = _divided(_coefficients(at.jacobian), -1)
+    general = _divided(characteristic(at.jacobian), -1)
     *quotient, value = map(at.there, general)
     slope, others = at.slope(general[-1]), sp.true
     if len(quotient) > 4:
@@ -136,7 +117,7 @@ def _branching(at: _Threshold, kind: str) -> _Criterion:
     """Castillo-Chavez and Song's theorem, with eigenvectors from the adjugate matrix."""
     states, discrete = at.model.states, at.model.discrete
     absent = [i for i, x in enumerate(states) if at.moving.point[x] == 0 and x.is_nonnegative]
-    *quotient, value = _divided(_coefficients(at.jacobian.applyfunc(at.there)), int(discrete))
+    *quotient, value = _divided(characteristic(at.jacobian.applyfunc(at.there)), int(discrete))
     general = at.drift.jacobian(states)
     adjugate = _adjugate(-general.applyfunc(at.there))
     k = next((i for i in absent if adjugate[i, i] != 0), None)

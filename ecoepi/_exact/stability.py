@@ -38,16 +38,18 @@ def jury(subject: Any) -> sp.Basic:
     return condition(subject, "stable", discrete=True)
 
 
+def characteristic(matrix: sp.Matrix) -> list[sp.Expr]:
+    """The coefficients of det(λ − matrix), highest power first."""
+    coefficients = [sp.S.One]
+    for size in range(1, matrix.rows + 1):
+        choices = map(list, combinations(range(matrix.rows), size))
+        coefficients.append((-1) ** size * sp.Add(*(determinant(matrix[c, c]) for c in choices)))
+    return coefficients
+
+
 def characteristic_factors(matrix: sp.Matrix) -> list[list[sp.Expr]]:
-    """The coefficients of det(λ − block) for each diagonal block of the triangular form."""
-    return [
-        [sp.S.One]
-        + [
-            (-1) ** k * sp.Add(*(determinant(matrix[c, c]) for c in map(list, combinations(b, k))))
-            for k in range(1, len(b) + 1)
-        ]
-        for b in matrix.strongly_connected_components()
-    ]
+    """Those coefficients for each diagonal block of the triangular form."""
+    return [characteristic(matrix[b, b]) for b in matrix.strongly_connected_components()]
 
 
 def _to_half_plane(c: list[sp.Expr]) -> list[sp.Expr]:
@@ -57,11 +59,15 @@ def _to_half_plane(c: list[sp.Expr]) -> list[sp.Expr]:
     return [sp.Add(*(a * row[j] for a, row in zip(c, rows, strict=True))) for j in range(n + 1)]
 
 
-def _hurwitz(c: list[sp.Expr]) -> sp.Basic:
+def hurwitz_minors(c: list[sp.Expr]) -> list[sp.Expr]:
+    """The leading minors of a polynomial's Hurwitz matrix, without the whole determinant."""
     n = len(c) - 1
     matrix = sp.Matrix(n, n, lambda i, j: c[2 * j - i + 1] if 0 <= 2 * j - i + 1 <= n else 0)
-    minors = [determinant(matrix[:k, :k]) for k in range(1, n)]
-    return sp.And(*map(positive, [c[0], *minors, c[-1]]))
+    return [determinant(matrix[:k, :k]) for k in range(1, n)]
+
+
+def _hurwitz(c: list[sp.Expr]) -> sp.Basic:
+    return sp.And(*map(positive, [c[0], *hurwitz_minors(c), c[-1]]))
 
 
 def _half_plane_polynomials(subject: Any, discrete: bool) -> list[list[sp.Expr]]:
