@@ -8,7 +8,9 @@ from xml.etree.ElementTree import Element, fromstring, tostring
 from math_core import LatexError, LatexToMathML
 
 CONVERTER = LatexToMathML(fancy_error=False)
-INLINE = re.compile(r'<span class="math [^>]*>\\\((.*?)\\\)([^<]*)</span>([,.;:?)”]*)', re.DOTALL)
+INLINE = re.compile(
+    r'([(\[“]*)<span class="math [^>]*>\\\((.*?)\\\)([^<]*)</span>([,.;:?)\]”]*)', re.DOTALL
+)
 DISPLAY = re.compile(r'(<div class="[^"]*\bmath [^>]*>)\s*\\\[(.*?)\\\]\s*</div>', re.DOTALL)
 BREAKS = set("=<>≤≥≠≈+−∧∨⟹⟺")  # TeX too breaks a line after a relation or a sum's sign
 BRACKETS, TALL = set("()[]{}|"), {"mfrac", "mtable", "msqrt", "mroot", "munderover", "menclose"}
@@ -50,6 +52,9 @@ def pieces(formula: Element) -> list[Element]:
     row = formula[0] if len(formula) == 1 and formula[0].get("displaystyle") else formula
     cut, depth = [Element("math", row.attrib)], 0
     for part in row:
+        boxed = part.find("menclose") is not None
+        if boxed and "".join(part.itertext())[:1] in BREAKS and depth <= 0 and len(cut[-1]):
+            cut.append(Element("math", row.attrib))  # a boxed term holds its own sign
         cut[-1].append(part)
         if part.tag != "mo":
             continue
@@ -65,14 +70,16 @@ def _text(formula: Element) -> str:
 
 
 @cache
-def _inline(latex: str, punctuation: str) -> str:
-    """Punctuation is tied to the formula before it, or it may start the next line."""
-    *first, last = map(_text, pieces(mathml(latex, display=False)))
-    if punctuation:
-        last = f'<span class="tied">{last}{punctuation}</span>'
-    return "".join(first) + last
+def _inline(before: str, latex: str, after: str) -> str:
+    """Punctuation is tied to its formula, or a line may break between them."""
+    parts = list(map(_text, pieces(mathml(latex, display=False))))
+    if before:
+        parts[0] = f'<span class="tied">{before}{parts[0]}</span>'
+    if after:
+        parts[-1] = f'<span class="tied">{parts[-1]}{after}</span>'
+    return "".join(parts)
 
 
 def typeset(page: str) -> str:
-    page = INLINE.sub(lambda found: _inline(found[1], found[2] + found[3]), page)
+    page = INLINE.sub(lambda found: _inline(found[1], found[2], found[3] + found[4]), page)
     return DISPLAY.sub(lambda found: f"{found[1]}{_text(mathml(found[2], True))}</div>", page)
