@@ -17,6 +17,10 @@ from bs4 import BeautifulSoup
 from fontTools.ttLib import TTFont
 from notebooks import explored, records
 from playwright.sync_api import expect
+from typeset import typeset
+
+from ecoepi._markup import to_html
+from ecoepi._presentation.highlight import BOX
 
 CHAPTERS = Path(__file__).parents[2] / "chapters"
 PAPERS = ["maisaroh2020", "salamah2020", "akbar2009", "hidayati", "miswanto2024"]
@@ -81,6 +85,26 @@ def test_a_page_is_clean(page, address, name):
     for frame in page.frames:
         assert frame.evaluate("document.documentElement.scrollWidth <= innerWidth")
     assert page.problems == []
+
+
+#: The place of each formula, table or piece of code that is wider than its box.
+CUT_OFF = """() => [...document.querySelectorAll("pre, .claim-row > div, div.math, .ecoepi-table")]
+  .filter((box) => box.checkVisibility() && box.scrollWidth > box.clientWidth + 1)
+  .map((box) => box.closest("[id]").id)"""
+
+
+@pytest.mark.parametrize("name", [*PAPERS, "guide"])
+def test_code_and_open_cards_are_not_cut_off_on_a_laptop(page, site, name):
+    page.goto(f"{site.as_uri()}/chapters/{name}.html")
+    page.add_style_tag(content="* { content-visibility: visible !important }")
+    page.evaluate("document.querySelectorAll('details.hide').forEach((d) => (d.open = true))")
+    assert page.evaluate(f"document.fonts.ready.then({CUT_OFF})") == []
+
+
+def test_a_line_may_break_before_a_boxed_term_but_not_after_a_bracket():
+    latex = rf"abcdefgh {BOX % '-ijk'} {BOX % 'lmn'}"
+    html = BeautifulSoup(typeset(to_html(f"[${latex}$]")), "html.parser")
+    assert [tied.text for tied in html(class_="tied")] == ["[abcdefgh", "−ijklmn]"]
 
 
 def test_the_front_page_and_the_search_work(page, address):
