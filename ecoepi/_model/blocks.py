@@ -67,6 +67,7 @@ def read_block(text: str, discrete: bool, declared: Collection[str], defined: li
         right_sides.read_exponentials(statements, "e", allowed=True)
     if "E" not in names:  # only Mathematica, which writes x[t], means the exponential by it
         right_sides.read_exponentials(statements, "E", allowed="[t]" in text)
+    right_sides.refuse_labels(statements, named, declared, layout.is_latex)
 
     block = Block(given=[s.right for s in statements if not s.name])
     for i, statement in enumerate(own):

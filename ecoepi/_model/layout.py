@@ -14,6 +14,7 @@ from .names import LETTER_COMMANDS
 from .notation import END, NAME, UPRIGHT, Replacement, Source, clean, tokens
 from .parsing import FUNCTIONS
 
+_LETTER, _STAR = r"\\[A-Za-z]+|[^\W\d_]", rf"(?:\*|\\(?:ast|star){END})"
 #: What surrounds the equations, and what replaces it. A form feed marks the end of a LaTeX row,
 #: and a tab a wide gap.
 _LAYOUT: list[tuple[str, Replacement]] = [
@@ -21,12 +22,20 @@ _LAYOUT: list[tuple[str, Replacement]] = [
     (r"\.\.\.[ \t]*(?:%.*)?\n", " "),
     (r"(?<![\\\d])%.*|#.*|\(\*[^*]*\*\)", ""),
     (r"\\\\\*?(?:\[ *-?[\d.]+ *[a-z]{2} *\])?", "\f"),
+    (r"(?s)\{\\displaystyle *\{(\\begin.*?\\end\{[a-z]+\}) *\} *\}", r"\1"),  # Wikipedia
+    (r"\{\\displaystyle (.*)\}", r"\1"),
     (r"\\left *\\(?:\{|lbrace)(?=\s*\\begin)", ""),
     (r"(\\end\{[a-z]+\})\s*\\right *\\\}", r"\1"),
     (r"\\begin\{(?:array|alignat\*?|alignedat)\}\{[^{}]*\}|\\(?:begin|end)\{[A-Za-z]+\*?\}", "\f"),
-    (rf"\\(?:label|tag\*?)\{{[^{{}}]*\}}|\\(?:nonumber|notag){END}|&", "\t"),
+    (rf"\\(?:label|tag\*?)\{{[^{{}}]*\}}|\\(?:nonumber|notag|hfill){END}|&", "\t"),
+    (r"(?<=[\s=])\{ *\}(?![_^])", " "),
     (r"\$+|\\[()\]]|\\\[(?![A-Z][a-z]+\])", "\f"),
     (r"\{\{([^{}]*)\}\}", r"{\1}"),
+    (r"\{(\\[dt]?frac *\{[^{}]*\} *\{[^{}]*\})\}(?=\s*=)", r"\1"),
+    (r"\\o?dv *\{([^{}]*)\} *\{([^{}]*)\}", r"\\frac{d \1}{d\2}"),
+    # A mark makes another name: T^* is T_star, and \bar\beta is beta_bar.
+    (rf"(?<=[\w}}])\^(?:{_STAR}|\{{ *{_STAR} *\}})(_(?:\{{\w+\}}|\w))?", r"\1_{star}"),
+    (rf"\\(?:wide)?(bar|hat|tilde){END} *(?:\{{ *({_LETTER}) *\}}|({_LETTER}))", r" \2\3_{\1}"),
     (r"[⎧⎨⎩⎪]", " "),
     (r"\\dot(?![a-z]) *(?:\{ *(\\?\w+) *\}|(\\[A-Za-z]+|\w))", r" \\dot \1\2"),
 ]
@@ -69,7 +78,7 @@ class Statement:
 @dataclass
 class Layout:
     statements: list[Statement]
-    #: It has commands and no *, so letters that stand together are a product.
+    #: It has commands or braces and no *, so letters that stand together are a product.
     is_latex: bool
     #: Names that LaTeX marks as one word, as in \mathrm{cap}.
     words: set[str]
@@ -79,7 +88,7 @@ def take_apart(text: str) -> Layout:
     source = Source.of(text).sub(r"(?s).\u0307|[\u0100-\u024f\u1e00-\u1eff]", _undotted)
     for rule in _LAYOUT:
         source = source.sub(*rule)
-    is_latex = bool(re.search(r"\\[A-Za-z\\]", text)) and "*" not in source.text
+    is_latex = bool(re.search(r"\\[A-Za-z\\]|[_^]\{", text)) and "*" not in source.text
     words = {*re.findall(rf"(?:{UPRIGHT} *\{{|\\rm) *([A-Za-z]+)", source.text)}
     source = clean(source).sub(r"\\var([a-z]+)", lambda m: _usual_letter(m, text))
     for rule in _SIGNS:

@@ -168,6 +168,8 @@ class Parser:
         return [*signs, result]
 
     def exponent(self) -> sp.Expr:
+        if self.next == "+" and not "".join(self.tokens[self.place + 1 :])[:1].isdigit():
+            self.fail("for a positive part write max(0, ...), and for a name use a subscript")
         return sp.Mul(*self.signed())
 
     def atom(self) -> sp.Expr:

@@ -1,12 +1,12 @@
 """The right sides of a pasted block, rewritten as formulas that a model reads on their own."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
 from .autonomy import seasons, without_time
 from .layout import Statement
 from .names import GREEK, is_name, key, spell
-from .notation import NAME, inside, is_symbol, tokens
+from .notation import NAME, Token, inside, is_symbol, tokens
 from .parsing import CHOICES, FUNCTIONS
 
 _WORDS = {*FUNCTIONS, *CHOICES, *GREEK.values(), "and", "or", "not"}
@@ -99,6 +99,37 @@ def refuse_doubtful_names(
             statement.fail(f"for a power write {power}, and for a name say parameters=['{name}']")
         if f"d{name}" in defined:
             statement.fail(f"if d{name} is the rate of {name}, write it as d{name}/dt")
+
+
+def _superscripts(right: str) -> Iterator[tuple[Token, list[Token]]]:
+    """The token before each ^, and the tokens of its exponent."""
+    found = tokens(right)
+    for i in (i for i in range(1, len(found) - 1) if found[i] == "^"):
+        yield found[i - 1], inside(found, i + 1) if found[i + 1] == "(" else [found[i + 1]]
+
+
+def refuse_labels(
+    statements: list[Statement], named: list[Statement], declared: Collection[str], is_latex: bool
+) -> None:
+    r"""Refuse superscripts that may be part of a name: S^0, S^{in}, \beta^{(2)} and \mu^h.
+
+    A letter is an exponent if it is `declared`, or if it also stands on a state or a bracket.
+    """
+    varying = {key(s.name) for s in named}
+    powers = [(s, base, above) for s in statements for base, above in _superscripts(s.right)]
+    exponents = {*declared}
+    for _, base, above in powers:
+        if not is_symbol(base) or (key(base) in varying and len(above) == 1):
+            exponents |= {key(token) for token in above if is_symbol(token)}
+    for statement, base, above in powers:
+        label = "".join(above)
+        letters = is_latex and label.isascii() and label.isalpha()
+        unexplained = letters and not exponents.issuperset(map(key, above))
+        if is_symbol(base) and (unexplained or re.fullmatch(r"[01]|\(\w\)", label)):
+            statement.fail(
+                f"is the superscript {label} on {base} a power or a label? For a label use a "
+                f"subscript, and for a power put {base} in brackets"
+            )
 
 
 def read_exponentials(statements: list[Statement], letter: str, allowed: bool) -> None:

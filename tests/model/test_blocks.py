@@ -32,6 +32,10 @@ BLOCKS = {
     "mathematica": r"{S'[t] == A - \[Beta] S[t] I[t]/(S[t] + I[t]) - \[Mu] S[t],"
     "\n" r" D[I[t], t] == \[Beta] S[t] I[t]/(S[t] + I[t]) - \[Mu] I[t], S[0] == 1}",
     "other time": "dS/dτ = A - β S(τ) I/(S + I) - μ S; dI/dτ = β S I/(S + I) - μ I(τ)",
+    "wikipedia": r"{\displaystyle {\begin{aligned}{\frac {dS}{dt}}&=A-\mu S-{\frac {\beta IS}{S+I}}"
+    r"\\[8pt]{\frac {dI}{dt}}&={\frac {\beta IS}{S+I}}-\mu I\end{aligned}}}",
+    "publisher": r"\begin{aligned} \dv{S}{t}= & {} A -\beta SI/(S+I)-\mu S \hfill \\"
+    r"\frac{\text {d}I}{\text {d}t}= & {} \beta SI/(S+I)-\mu I. \end{aligned}",
     "own text": repr(SI),
     "own latex": SI._repr_latex_(),
 }  # fmt: skip
@@ -57,6 +61,7 @@ HOSTS = Map({"H": "r*H*exp(-a*P)", "P": "c*H*(1 - exp(-a*P))"})
         "Hn+1 = r Hn exp(−a Pn)\nPn+1 = c Hn (1 − exp(−a Pn))",
         "H^{n+1} = r H^n exp(-a P^{n})\nP^{n+1} = c H^n (1 - exp(-a P^n))",
         "H' = r H e^(-a P)\nP' = c H (1 - e^(-a P))",
+        "H_{t+1} = rH_te^{-aP_t}; P_{t+1} = cH_t(1 - e^{-aP_t})",
         repr(HOSTS),
     ],
 )  # fmt: skip
@@ -70,6 +75,12 @@ def test_states_with_subscripts():
     assert flow.equations == Model({"S_h": "-mu_h*S_h*I_v", "I_v": "b_1*S_h", "x_1": "ε"}).equations
     steps = Map.read(r"x_{1,n+1} = a x_{2,n}, \quad x_{2}(n+1) = x_1(n)^2")
     assert steps.equations == Map({"x_1": "a*x_2", "x_2": "x_1^2"}).equations
+
+
+def test_a_mark_makes_another_name():
+    model = Model.read(r"\dot T = \bar s - \hat{\beta}T \\ \frac{dT^*}{dt} = kT - d^*_1T^{\ast}")
+    meant = Model({"T": "s_bar - beta_hat*T", "T_star": "k*T - d_1_star*T_star"})
+    assert model.equations == meant.equations
 
 
 def test_statements_side_by_side():
@@ -105,6 +116,8 @@ def test_options_and_conditions_add_to_the_block():
         (r"\frac{{dx}}{{dt}} = abx - \frac{{x}}{{K}}", "a*b*x - x/K"),
         (r"\begin{cases} x' = ax \end{cases}", "a*x"), ("x' = a - b x, where a, b > 0", "a - b*x"),
         ("x' = min(a,\n x)", "min(a, x)"), ("x' = 0,5 x", "x/2"),
+        (r"\dot x = \frac{x^n}{K^n + x^n}", "x^n/(K^n + x^n)"), (r"\dot x = (q)^x", "q^x"),
+        (r"{\displaystyle {\frac {dx}{dt}}=ax}", "a*x"),
     ],
 )  # fmt: skip
 def test_small_blocks(text, meant):
@@ -138,6 +151,9 @@ def test_small_blocks(text, meant):
         (Model, "x' = a b\n0 < a, b < 1", "both names"), (Model, "x'(s) = s - x(s)", "seasons"),
         (Model, r"\dot x = 1 \\ \dot y = \frac{dx}{dt}", "derivative"),
         (Map, r"u_{n+1} = \mu_n u_n", "seasons"), (Model, "x' = 1;" * 400, "limit"),
+        (Model, "S' = D (S^0 - S)", "label"), (Model, r"\dot S = D(S^{in} - S)", "label"),
+        (Model, r"\dot x = -\beta^{(2)} x", "label"), (Model, r"\dot S_h = -\mu^h S_h", "label"),
+        (Model, "x' = (x - T)^+ - m x", "positive part"),
         (Model, "x' = __import__('os').getcwd()", "Cannot read"),
     ],
     ids=lambda value: str(value)[:24],
