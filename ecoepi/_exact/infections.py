@@ -46,14 +46,22 @@ class _Reader:
         counted = total.is_number or any(t in self.states for t in taken)  # unlike b - aY, a rate
         return counted and (classes.has(*self.infected) or not self.discrete)
 
+    def sources(self, term: sp.Expr) -> set[sp.Symbol]:
+        """The uninfected states whose equations hold `term` with the other sign."""
+        return {y for y in self.others if -term in self.terms[y]}
+
     def is_new(self, x: sp.Symbol, term: sp.Expr) -> bool:
         slopes = [term.diff(y).xreplace(self.healthy) for y in self.infected if term.has(y)]
         slope = sp.Add(*slopes)
         if slopes and slope == 0:  # like βSI², which needs two infected to meet and gives R0 = 0
             return _is_written_positive(term)
+        sources = self.sources(term)
+        gains = filter(_is_written_positive, self.terms[x])
+        if sources & {*sp.Mul.make_args(term)} & set().union(*map(self.sources, gains)):
+            return True  # each part of (a - b M) S I counts
         if slope.is_nonpositive or not (slope.is_nonnegative or _is_written_positive(term)):
             return False
-        if any(-term in self.terms[y] for y in self.others):  # it takes from the uninfected
+        if sources:  # it takes from the uninfected
             return True
         if any(-term in self.terms[y] for y in self.infected if y != x):  # a transfer
             return False
@@ -62,6 +70,14 @@ class _Reader:
             net = any(map(_is_difference, sp.Mul.make_args(rate)))
             return function == x and not self.discrete and not net
         return not (self.discrete and self.is_survival(term, slope))
+
+    def is_output(self, x: sp.Symbol, term: sp.Expr) -> bool:
+        """Like p I/(1 + aZ): progression or shedding that something only slows down."""
+        above, below = sp.fraction(term, exact=True)
+        function = above.as_independent(*self.states, as_Add=False)[1]
+        rest = below.xreplace(dict.fromkeys(self.states, sp.S.Zero))
+        slowed = below.has(*self.states) and rest != 0 and not self.sources(term)
+        return slowed and function in self.infected and function != x
 
     def is_survival(self, term: sp.Expr, slope: sp.Expr) -> bool:
         """Like I exp(-aY) in a map: it varies with the uninfected, but goes on without them."""
@@ -83,4 +99,6 @@ def _is_difference(factor: sp.Expr) -> bool:
 def guess(system: System, infected: Sequence[sp.Symbol], *, pools: bool) -> list[sp.Expr]:
     """The new infections in each infected state. With `pools`, (N - I - R) counts as one factor."""
     reader = _Reader(system, infected, pools)
-    return [sp.Add(*(t for t in reader.terms[x] if reader.is_new(x, t))) for x in infected]
+    new = {x: [t for t in reader.terms[x] if reader.is_new(x, t)] for x in infected}
+    surer = [sp.Add(*(t for t in new[x] if not reader.is_output(x, t))) for x in infected]
+    return surer if any(surer) else [sp.Add(*terms) for terms in new.values()]

@@ -35,13 +35,14 @@ class Equilibria(list[E]):
 
         If there are several, `index` chooses one, counting from 0 in the order of this list.
         """
-        wanted = {find(x, self[0].point, "state") for x in present} if self else set()
+        asked_for = [x for names in present for x in listed(names)]
+        wanted = {find(x, self[0].point, "state") for x in asked_for} if self else set()
         found = [e for e in self if {x for x, v in e.point.items() if v != 0} == wanted]
         if index is None and len(found) == 1:
             index = 0
         if isinstance(index, int) and -len(found) <= index < len(found):
             return replace(found[index], name=name)
-        names = ", ".join(map(str, present)) or "no population"
+        names = ", ".join(asked_for) or "no population"
         asked = "not one" if index is None else f"so index={index!r} is none of them"
         message = f"There are {len(found)} equilibria with just {names}, {asked}."
         if found:

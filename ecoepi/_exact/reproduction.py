@@ -5,7 +5,7 @@ The theorem is van den Driessche and Watmough's (2002), and for maps Allen and v
 they die out where the spectral radius of F V⁻¹ is below 1, and grow where it is above.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -288,6 +288,8 @@ def next_generation(
     xs = system.symbols(names)
     setting = _Setting(system, xs, at, values)
     if new_infections is not None:
+        if not isinstance(new_infections, Mapping):
+            raise ModelError(f'new_infections= takes a dict, like {{"{names[0]}": "beta*S*I"}}.')
         given = {find(x, names, "infected state"): f for x, f in new_infections.items()}
         return setting.split([system.parse(given.get(x, 0)) for x in names])
     usual, finer = (infections.guess(system, xs, pools=pools) for pools in (True, False))

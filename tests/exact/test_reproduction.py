@@ -122,6 +122,18 @@ CLEAN = {"S": "H", "I": 0, "B": 0}
         (Model, {"I": "I (r - I - Y)", "Y": "p - Y"}, {"Y": "p"}, "r/p"),
         (Model, {"S": "1 - S", "I": "b S I - g I - min(c I, k)"}, {"S": 1}, "b/(g + c)"),
         (Model, {"S": "1 - S", "I": "b S I + (1 - p) v I - g I"}, {"S": 1}, "(b + (1 - p) v)/g"),
+        (
+            Model,
+            {"S": "1 - S - (b - c M/(1 + M)) S I", "I": "(b - c M/(1 + M)) S I - I", "M": "1 - M"},
+            {"S": 1, "M": 1},
+            "b - c/2",
+        ),
+        (
+            Model,
+            {"S": "1 - S - b S I", "I": "b S I - I Y - I", "Y": "Y (1 - Y) + I Y"},
+            {"S": 1, "Y": 1},
+            "b/2",
+        ),
     ],
 )
 def test_new_infections_are_read_as_authors_mean_them(kind, equations, at, expected):
@@ -132,6 +144,12 @@ def test_new_infections_are_read_as_authors_mean_them(kind, equations, at, expec
 def test_a_virus_that_is_used_up_by_infecting():
     model = Model({"T": "1 - T - b T V", "I": "b T V - d I", "V": "p I - c V - b T V"})
     assert check.formula("b p/(d (c + b))", model.r0("I V", {"T": 1, "I": 0, "V": 0}))
+
+
+@pytest.mark.parametrize("brake", ["1 + I", "1 + Z"])
+def test_shedding_that_is_slowed_is_no_new_infection(brake):
+    model = Model({"T": "1 - T - b T V", "I": "b T V - I", "V": f"p I/({brake}) - V", "Z": "I - Z"})
+    assert check.formula("b p", model.r0("I V", {"T": 1, "I": 0, "V": 0, "Z": 0}))
 
 
 def test_progression_in_an_euler_map():
@@ -206,3 +224,12 @@ def test_a_leaky_vaccine(pool):
 def test_an_incidence_of_second_order_has_r0_zero():
     model = Model({"S": "A - b S I^2/(1 + I^2) - m S", "I": "b S I^2/(1 + I^2) - m I"})
     assert model.r0("I", {"S": "A/m", "I": 0}) == 0
+
+
+def test_names_may_come_in_any_usual_form():
+    found = SEIR.equilibria()
+    assert found.pick("S E I") == found.pick(SEIR.states) == found.pick("S", "E", "I")
+    model = Model({"I": "b I (1 - I) - I"})
+    assert model.r0(model.states[0], {"I": 0}) == model.parse("b")
+    with pytest.raises(ModelError, match="takes a dict"):
+        model.r0("I", {"I": 0}, new_infections=["b I"])
