@@ -18,7 +18,7 @@ from .algebra import (
 )
 from .intervals import Balls, side
 
-_SWITCHES = (sp.Abs, sp.Min, sp.Max, sp.Heaviside, sp.sign, sp.Piecewise)
+SWITCHES = (sp.Abs, sp.Min, sp.Max, sp.Heaviside, sp.sign, sp.Piecewise)
 
 
 class Switch(NamedTuple):
@@ -79,9 +79,9 @@ def smooth_form(
     weights: dict[Switch, sp.Symbol] = {}
 
     def rewrite(expr: sp.Expr) -> sp.Expr:
-        if not (expr.has(*_SWITCHES) and expr.has(*states)):
+        if not (expr.has(*SWITCHES) and expr.has(*states)):
             return expr
-        if not isinstance(expr, _SWITCHES):
+        if not isinstance(expr, SWITCHES):
             return expr.func(*map(rewrite, expr.args))
         above, below, switch = _two_sides(expr)
         switch = Switch(_without_positive_divisor(rewrite(switch.gap)), switch.jump)

@@ -86,7 +86,7 @@ def search(face: Face) -> Iterator[Exact]:
 
     terms = [summands(e, opens) for e in face.equations]
     owner = np.repeat(np.arange(len(terms)), [len(t) for t in terms])
-    logs = [x for x in xs if x.is_nonnegative]
+    logs = {x: sp.Dummy() for x in xs if x.is_nonnegative}
     is_log = np.array([x in logs for x in xs])
     evaluate = compile_formulas([t for row in terms for t in row], xs, module="numpy", logs=logs)
 

@@ -1,7 +1,8 @@
 """The equations of a model, their symbols, and the values that people give them."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cached_property
+from contextlib import suppress
+from functools import cache, cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -30,9 +31,9 @@ PALETTE = {
 
 
 def listed(names: str | Iterable[Any]) -> list[str]:
-    return [
-        spell(n) for n in (names.replace(",", " ").split() if isinstance(names, str) else names)
-    ]
+    if isinstance(names, str | sp.Symbol):
+        names = str(names).replace(",", " ").split()
+    return [spell(n) for n in names]
 
 
 def several(conditions: Any) -> list[Any]:
@@ -271,18 +272,37 @@ def compile_formulas(
     formulas: Sequence[sp.Expr],
     *groups: Sequence[sp.Symbol],
     module: str,
-    logs: Iterable[sp.Symbol] = (),
+    logs: Mapping[sp.Symbol, sp.Symbol] = {},
 ) -> Callable[..., list[Any]]:
-    """A fast function of one sequence per group. Symbols in `logs` arrive as their logarithms."""
-    safe = {s: sp.Symbol(f"v{i}", real=True) for i, s in enumerate(s for g in groups for s in g)}
+    """A fast function of one sequence per group.
+
+    The keys of `logs` arrive as their logarithms, which the formulas may hold as its values.
+    """
+    symbols = [*(s for group in groups for s in group), *logs.values()]
+    safe = {s: sp.Symbol(f"v{i}", real=True) for i, s in enumerate(symbols)}
     # The second derivatives of min, max and abs are zero on both sides of the kink.
     smooth = [sp.sympify(f).xreplace(safe).replace(sp.DiracDelta, lambda *_: 0) for f in formulas]
     steps, results = sp.cse(smooth, order="none")
-    steps = [(safe[s], sp.exp(safe[s])) for s in logs] + steps
-    arguments = [[safe[s] for s in group] for group in groups]
-    return sp.lambdify(
-        arguments, results, module, cse=lambda _: (steps, results), docstring_limit=0
-    )
+    steps = [(safe[s], sp.exp(safe[u])) for s, u in logs.items()] + steps
+    arguments = [[safe[logs.get(s, s)] for s in group] for group in groups]
+
+    @cache
+    def function(module: str) -> Callable[..., list[Any]]:
+        return sp.lambdify(
+            arguments, results, module, cse=lambda _: (steps, results), docstring_limit=0
+        )
+
+    def sigmoid(*numbers: Any) -> list[Any]:
+        """The parts of 1/(1 + exp(u)) can overflow where the whole does not."""
+        with suppress(ArithmeticError), np.errstate(over="raise"):
+            return function(module)(*numbers)
+        with np.errstate(all="ignore"):
+            wide = function("numpy")(*([np.longdouble(v) for v in group] for group in numbers))
+            return [np.float64(v) if np.ndim(v) else float(v) for v in wide]
+
+    divisors = sp.Tuple(*(p.base for p in sp.Tuple(*smooth).atoms(sp.Pow) if p.exp.is_negative))
+    steep = divisors.has(sp.exp) or any(not p.exp.is_number for p in divisors.atoms(sp.Pow))
+    return sigmoid if steep else function(module)
 
 
 def per_capita(rate: sp.Expr, x: sp.Symbol) -> sp.Expr | None:

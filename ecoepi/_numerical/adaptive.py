@@ -5,6 +5,7 @@ import threading
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,14 +14,18 @@ from scipy.integrate import ODEintWarning, odeint
 from .._errors import SolverError
 from .._model.system import System
 from .._progress import progress
-from .rates import Numbers, chosen_rows, compiled, forms
+from .rates import Numbers, alike, chosen_rows, compiled, forms
 
-FLOOR = 1e-50  # a population with an inflow keeps its relative accuracy down to this size
+FLOOR = 1e-50  # a population that is no logarithm keeps its relative accuracy down to this size
+FADED = 1e-35  # if one falls past this, the run starts again in logarithms
 SIGNED_FLOOR = 1e-3  # a state that changes sign keeps it down to this share of its own size
 LOG_RTOL = 1e-13  # a logarithm needs an absolute tolerance only, but LSODA wants some of both
 ROUGH = 1e-4  # the tolerance of a run that only measures how large each state gets
 HUGE = 1e250  # a rate past this has blown up
 MOST_STEPS, MOST_MISSES = 500_000, 2000
+
+#: From starts [row, state], values and times to solutions [state, row, time].
+Solver = Callable[[np.ndarray, Numbers, np.ndarray], np.ndarray]
 
 _ONE_AT_A_TIME = threading.RLock()  # before SciPy 1.17, odeint keeps its state in globals
 _QUIET = ("ignore", None, ODEintWarning, re.compile(re.escape(__name__)), 0)
@@ -31,6 +36,10 @@ class Stuck(Exception):
 
     def __init__(self, time: float = 0) -> None:
         self.time = time
+
+
+class _Faded(Exception):
+    """A population is about to be lost in the noise, from which it could return at any time."""
 
 
 def lsoda(
@@ -66,7 +75,10 @@ def cannot_follow(time: float) -> SolverError:
 class _Rates:
     """The right-hand side for LSODA. It remembers the last time at which it had a value."""
 
-    def __init__(self, system: System, values: Numbers, rows: int, is_log: np.ndarray) -> None:
+    def __init__(
+        self, system: System, values: Numbers, rows: int, is_log: np.ndarray, watched: np.ndarray
+    ) -> None:
+        self.watched = np.flatnonzero(watched).tolist()
         logs = tuple(x for x, log in zip(system.states, is_log, strict=True) if log)
         self.f = compiled(system, "math" if rows == 1 else "numpy", logs)
         self.values, self.rooted = values, np.flatnonzero(forms(system).rooted).tolist()
@@ -97,16 +109,23 @@ class _Rates:
                 return self.miss()
         except (ArithmeticError, ValueError, TypeError):
             return self.miss()
+        for i in self.watched:
+            if 0 < x[i] < FADED and rates[i] < 0:
+                raise _Faded
         self.reached = time
         return rates
 
     def many(self, u: np.ndarray, time: float) -> np.ndarray:
-        for i, rate in enumerate(self.f(u.reshape(self.buffer.shape).T.copy(), self.values)):
+        x = u.reshape(self.buffer.shape).T.copy()
+        for i, rate in enumerate(self.f(x, self.values)):
             self.buffer[:, i] = rate
         if not abs(self.buffer.sum()) < HUGE:
             if self.rooted:
                 raise Stuck  # rows die out at different times, so they are quicker one by one
             return self.miss()
+        for i in self.watched:
+            if x[i].min() < FADED and ((x[i] > 0) & (x[i] < FADED) & (self.buffer[:, i] < 0)).any():
+                raise _Faded
         self.reached = time
         return self.buffer.ravel()
 
@@ -118,13 +137,21 @@ def _integrate(
     t: np.ndarray,
     tolerance: float,
     sizes: np.ndarray,
+    *,
+    watch: bool = False,
+    in_logs: bool = False,
 ) -> np.ndarray:
-    """All rows as one banded system, in which the worst error of any state sets the step."""
+    """All rows as one banded system, in which the worst error of any state sets the step.
+
+    A state with a size in `sizes` is accurate beside that, and the others beside themselves. Those
+    with an inflow may be watched for fading, or be taken `in_logs` too.
+    """
     (rows, n), form = start.shape, forms(system)
-    is_log = form.proportional & (start[0] > 0)
     is_population = np.array([bool(x.is_nonnegative) for x in system.states])
-    floors = np.where(is_population, FLOOR, (SIGNED_FLOOR * tolerance * sizes).clip(1e-300))
-    rates = _Rates(system, values, rows, is_log)
+    fed = is_population & ~form.proportional & ~form.rooted & ~sizes.any(axis=0)
+    is_log = (form.proportional | (fed & in_logs)) & (start[0] > 0)
+    floors = np.where(sizes == 0, FLOOR, (SIGNED_FLOOR * tolerance * sizes).clip(1e-300))
+    rates = _Rates(system, values, rows, is_log, fed & watch)
     try:
         u = lsoda(
             rates.one if rows == 1 else rates.many,
@@ -143,20 +170,24 @@ def _integrate(
     if not (finite := np.isfinite(u).all(axis=(1, 2))).all():
         raise Stuck(t[finite.argmin()])
     for i in np.flatnonzero(is_population & ~is_log):
-        size = u[..., i] if form.rooted[i] else np.abs(u[..., i])
-        u[..., i][size < 1e3 * FLOOR] = 0  # near the floor lies only noise
+        x, lowest = u[..., i], -np.inf if form.rooted[i] else -1e3 * floors[:, i]
+        x[(lowest < x) & (x < 1e3 * FLOOR)] = 0  # near the floor lies only noise
     u[0] = start
     return u.transpose(2, 1, 0)
 
 
-def _own_sizes(system: System, start: np.ndarray, values: Numbers, t: np.ndarray) -> np.ndarray:
+def _own_sizes(
+    system: System, start: np.ndarray, values: Numbers, t: np.ndarray, switched: np.ndarray | bool
+) -> np.ndarray:
     """The size of each state that may change sign: its start, or if that is zero, its peak.
 
     A rough run measures the peak. It is repeated while the peak is too small for it to resolve.
+    The `switched` populations get their peak too, and the others zero.
     """
-    unknown = (start == 0) & [not x.is_nonnegative for x in system.states]
+    signed = np.array([not x.is_nonnegative for x in system.states])
+    unknown = ((start == 0) & signed) | switched
     guess = np.abs(start).max(axis=1, keepdims=True)
-    sizes = np.where(unknown, np.where(guess > 0, guess, 1), np.abs(start))
+    sizes = np.where(unknown, np.where(guess > 0, guess, 1), np.abs(start) * signed)
     for _ in range(4):
         if not unknown.any():
             break
@@ -166,18 +197,49 @@ def _own_sizes(system: System, start: np.ndarray, values: Numbers, t: np.ndarray
     return sizes
 
 
+def after_filling(
+    first: Solver, rest: Solver, start: np.ndarray, values: Numbers, t: np.ndarray
+) -> np.ndarray:
+    """Zero has no logarithm, so `first` goes until the empty compartments have filled."""
+    if start.all():
+        return rest(start, values, t)
+    handover = np.array([0, min(t[1] / 2, t[-1] / 1000)])
+    filled = first(start, values, handover)[..., 1].T
+    result, times = np.empty((*start.T.shape, len(t))), np.append(handover[1], t[1:])
+    for rows in alike(filled):
+        result[:, rows] = rest(filled[rows], chosen_rows(values, rows), times)
+    result[..., 0] = start.T
+    return result
+
+
 def adaptive(
     system: System, start: np.ndarray, values: Numbers, t: np.ndarray, tolerance: float
 ) -> np.ndarray:
     """The solutions, indexed [state, row, time], from rows that have the same states at zero.
 
     A population whose rate is proportional to itself is integrated as its logarithm. It then stays
-    positive, and keeps its relative accuracy however small or large it becomes.
+    positive, and keeps its relative accuracy however small or large it becomes. So are the others
+    if one of them fades, as the exposed and infected do between two epidemics.
     """
 
+    def attempt(start: np.ndarray, values: Numbers, switched: np.ndarray | bool) -> np.ndarray:
+        def run(start: np.ndarray, values: Numbers, t: np.ndarray, **how: bool) -> np.ndarray:
+            sizes = _own_sizes(system, start, values, t, switched)
+            return _integrate(system, start, values, t, tolerance, sizes, **how)
+
+        with suppress(_Faded):
+            return run(start, values, t, watch=True)
+        with suppress(Stuck):  # one may really reach zero
+            return after_filling(run, partial(run, in_logs=True), start, values, t)
+        return run(start, values, t)
+
     def solve(start: np.ndarray, values: Numbers) -> np.ndarray:
-        sizes = _own_sizes(system, start, values, t)
-        return _integrate(system, start, values, t, tolerance, sizes)
+        try:
+            return attempt(start, values, False)
+        except Stuck:  # no step is short enough where an inflow begins to fill an empty state
+            if not forms(system).switched.any():
+                raise
+        return attempt(start, values, forms(system).switched)
 
     try:
         return solve(start, values)

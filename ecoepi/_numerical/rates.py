@@ -8,6 +8,8 @@ import numpy as np
 import sympy as sp
 from sympy.codegen.cfunctions import expm1, log1p
 
+from .._exact.algebra import leaves, summands
+from .._exact.kinks import SWITCHES
 from .._model.system import System, compile_formulas, per_capita
 
 #: A value for each parameter: a float, or an array with an entry for each row of a sweep.
@@ -28,12 +30,15 @@ class Forms:
         Other populations that stand under a root. They can die out in finite time.
     positive
         Populations that cannot reach zero: proportional ones, and those with an inflow.
+    switched
+        Populations whose inflow has a kink or a jump, as max(0, x - h) has.
     """
 
     rates: list[sp.Expr]
     proportional: np.ndarray
     rooted: np.ndarray
     positive: np.ndarray
+    switched: np.ndarray
 
 
 def _form(system: System, x: sp.Symbol) -> tuple[sp.Expr, bool, bool, bool]:
@@ -56,7 +61,11 @@ def _form(system: System, x: sp.Symbol) -> tuple[sp.Expr, bool, bool, bool]:
 def forms(system: System) -> Forms:
     if "forms" not in system._compiled:
         rates, *masks = zip(*(_form(system, x) for x in system.states), strict=True)
-        system._compiled["forms"] = Forms(list(rates), *map(np.array, masks))
+        inflows = (
+            rate.xreplace({x: sp.S.Zero}) for x, rate in zip(system.states, rates, strict=True)
+        )
+        switched = [f.has(*SWITCHES) for f in inflows]
+        system._compiled["forms"] = Forms(list(rates), *map(np.array, [*masks, switched]))
     return system._compiled["forms"]
 
 
@@ -66,34 +75,47 @@ def relative(rate: sp.Expr, x: sp.Symbol) -> sp.Expr:
     return rate / x if reduced is None else reduced
 
 
+def _in_exponents(rate: sp.Expr, x: sp.Symbol, logs: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """The rate of log x, with each y/x as exp(log y - log x), which has a value at any size."""
+    terms = summands(rate, lambda bracket: all(t.is_Symbol for t in leaves(bracket)))
+    sizes = {y: sp.exp(u) for y, u in logs.items()}
+    return sp.Add(*(sp.powsimp((term / x).xreplace(sizes), combine="exp") for term in terms))
+
+
+def _log(z: sp.Expr) -> sp.Expr:
+    return log1p(z - 1) if z.as_coeff_Add()[0] == 1 else sp.log(z)
+
+
 def _with_expm1(*terms: sp.Expr) -> sp.Expr:
-    """The sum of `terms`, with each pair c exp(z) - c as one."""
+    """The sum of `terms`, with each pair c exp(z) - c, or c b^z - c, as one."""
     for term in terms:
         for factor in sp.Mul.make_args(term):
-            if isinstance(factor, sp.exp) and (partner := -term / factor) in terms:
+            base, z = factor.as_base_exp()
+            if base.is_positive and not z.is_Integer and (partner := -term / factor) in terms:
                 rest = (t for t in terms if t not in (term, partner))
-                return _with_expm1(*rest) - partner * expm1(factor.exp)
+                return _with_expm1(*rest) - partner * expm1(z * _log(base))
     return sp.Add(*terms)
 
 
 def precise(formula: sp.Expr) -> sp.Expr:
     """With 1 - exp(z) and log(1 + z) written so that they keep their digits when z is tiny."""
-    if not formula.has(sp.exp, sp.log):
+    if not formula.has(sp.exp, sp.log) and all(p.exp.is_Integer for p in formula.atoms(sp.Pow)):
         return formula
-    return formula.replace(sp.Add, _with_expm1).replace(
-        sp.log, lambda z: log1p(z - 1) if z.as_coeff_Add()[0] == 1 else sp.log(z)
-    )
+    return formula.replace(sp.Add, _with_expm1).replace(sp.log, _log)
 
 
 def compiled(system: System, module: str, logs: tuple[sp.Symbol, ...] = ()) -> Callable[..., Any]:
     """A function of the states and the parameters. The states in `logs` are logarithms."""
     if (module, logs) not in system._compiled:
-        pairs = zip(forms(system).rates, system.states, strict=True)
-        rates = [relative(f, x) if x in logs else f for f, x in pairs]
-        if not system.discrete:  # rounding would look like error, and stall the integrator
-            rates = list(map(precise, rates))
+        form, us = forms(system), {x: sp.Dummy(real=True) for x in logs}
+        rates = []
+        for x, rate, proportional in zip(system.states, form.rates, form.proportional, strict=True):
+            if x in logs and not proportional:
+                rates.append(_in_exponents(precise(rate), x, us))
+            else:
+                rates.append(precise(relative(rate, x) if x in logs else rate))
         system._compiled[module, logs] = compile_formulas(
-            rates, system.states, system.parameters, module=module, logs=logs
+            rates, system.states, system.parameters, module=module, logs=us
         )
     return system._compiled[module, logs]
 

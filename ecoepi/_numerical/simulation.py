@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -16,7 +16,7 @@ from .._model.formulas import read_number
 from .._model.names import ByName
 from .._model.system import System, Values, match, read_value, require_given
 from .._progress import progress
-from .adaptive import adaptive
+from .adaptive import Solver, adaptive
 from .rates import Numbers, alike, chosen_rows, compiled, forms
 from .taylor import require_suitable, taylor
 
@@ -26,9 +26,6 @@ if TYPE_CHECKING:
 TOLERANCE = 1e-9
 ROWS_AT_ONCE = 1000  # enough to spread Python's cost over the rows, and little extra memory
 MAX_NUMBERS = 250_000_000
-
-#: From starts [row, state], values and times to solutions [state, row, time].
-Solver = Callable[[System, np.ndarray, Numbers, np.ndarray], np.ndarray]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -193,15 +190,15 @@ def _solver(system: System, method: str, tolerance: float) -> Solver:
     if not 1e-13 <= tolerance <= 1e-2:
         raise ModelError(f"tolerance must lie between 1e-13 and 1e-2, not {tolerance}.")
     if system.discrete or method == "rk4":
-        return fixed_steps
+        return partial(fixed_steps, system)
     if method == "taylor":
         require_suitable(system)
-        return partial(taylor, tolerance=tolerance)
-    return partial(adaptive, tolerance=tolerance)
+        return partial(taylor, system, tolerance=tolerance)
+    return partial(adaptive, system, tolerance=tolerance)
 
 
 def _in_batches(
-    solve: Callable[..., np.ndarray], starts: np.ndarray, values: Numbers, t: np.ndarray, size: int
+    solve: Solver, starts: np.ndarray, values: Numbers, t: np.ndarray, size: int
 ) -> np.ndarray:
     """Solve for up to `size` rows at a time, each time rows that have the same states at zero."""
     batches = [rows[i : i + size] for rows in alike(starts) for i in range(0, len(rows), size)]
@@ -242,7 +239,7 @@ def simulate(
     end, size = read_until(system, until), _fixed_step(system, method, step)
     t = _times(end, points, size, n * math.prod(shape))
     t = t.astype(int) if system.discrete else t
-    solve = _solver(system, method, tolerance)
+    solve = _solver(system, method, _positive(tolerance, "tolerance"))
 
     def flat(symbol: sp.Symbol) -> np.ndarray:
         return np.broadcast_to(given[symbol], shape).ravel()
@@ -253,7 +250,7 @@ def simulate(
         _check_start(system, starts, numbers)
     at_once = ROWS_AT_ONCE * (5 if method == "taylor" else 1)
     try:
-        result = _in_batches(partial(solve, system), starts, numbers, t, at_once)
+        result = _in_batches(solve, starts, numbers, t, at_once)
         _check_result(system, result, t)
     except SolverError:
         _check_start(system, starts, numbers)  # only now, since it compiles the equations again

@@ -4,15 +4,18 @@ import copy
 import os
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
 import sympy as sp
+from sympy.codegen.cfunctions import expm1, log1p
 
 from .._errors import ModelError, SolverError
 from .._model.system import System
-from .adaptive import MOST_STEPS, adaptive
-from .rates import Numbers, alike, chosen_rows, compiled, forms, relative
+from .adaptive import MOST_STEPS, Stuck, adaptive, after_filling
+from .rates import Numbers, compiled, forms, precise, relative
 
 _ANALYTIC = (sp.exp, sp.log, sp.sin, sp.cos, sp.tan, sp.atan, sp.sinh, sp.cosh, sp.tanh)
 _ARITHMETIC = (sp.Symbol, sp.Number, sp.NumberSymbol, sp.Add, sp.Mul, sp.Pow)
@@ -56,7 +59,7 @@ def _integrator(system: System, present: tuple[int, ...], tolerance: float) -> A
         names |= {p: heyoka.par[i] for i, p in enumerate(system.parameters)}
         formulas = [relative(forms(system).rates[i], system.states[i]) for i in present]
         rates = [
-            heyoka.from_sympy(_in_floats(f.xreplace(absent)), names) / SHRINK for f in formulas
+            heyoka.from_sympy(_for_heyoka(f.xreplace(absent)), names) / SHRINK for f in formulas
         ]
         # While a population is tiny the series cannot see it, and a step could leap over its
         # recovery. This last variable keeps each step to a change of about 3 in each logarithm.
@@ -70,16 +73,18 @@ def _integrator(system: System, present: tuple[int, ...], tolerance: float) -> A
     return system._compiled[key]
 
 
-def _in_floats(formula: sp.Expr) -> sp.Expr:
-    """heyoka takes only numbers that a float holds exactly."""
+def _for_heyoka(formula: sp.Expr) -> sp.Expr:
+    """It takes only numbers that a float holds exactly, and neither expm1 nor log1p."""
+    formula = precise(formula).replace(expm1, lambda z: sp.tanh(z / 2) * (1 + sp.exp(z)))
+    formula = formula.replace(log1p, lambda z: sp.asinh(z * (1 + 1 / (1 + z)) / 2))
     numbers = formula.atoms(sp.Rational, sp.NumberSymbol)
     return formula.xreplace({c: sp.Float(float(c)) for c in numbers if abs(c) > 1e9 or c % 1})
 
 
 def _propagate(
     system: System, start: np.ndarray, values: Numbers, t: np.ndarray, tolerance: float
-) -> np.ndarray | None:
-    """The solutions from rows that lack the same populations, or None if a row fails."""
+) -> np.ndarray:
+    """The solutions from rows that lack the same populations. Raises `Stuck` if a row fails."""
     import heyoka
 
     present, rows = np.flatnonzero(start[0]), len(start)
@@ -115,26 +120,8 @@ def _propagate(
         helpers = pool.map(work, [offsets[i::threads] for i in range(1, threads)])
         work(offsets[::threads])
         list(helpers)
-    result[..., 0] = start.T
-    return None if failed.is_set() else result
-
-
-def _from_empty(
-    system: System, start: np.ndarray, values: Numbers, t: np.ndarray, tolerance: float
-) -> np.ndarray | None:
-    """Zero has no logarithm, so LSODA goes first until the empty compartments have filled."""
-    handover = np.array([0, min(t[1] / 2, t[-1] / 1000)])
-    filled = adaptive(system, start, values, handover, tolerance)[..., 1].T
-    with np.errstate(all="ignore"):
-        rates = compiled(system, "numpy")(filled.T, values)
-    if any(np.any((x == 0) & (rate != 0)) for x, rate in zip(filled.T, rates, strict=True)):
-        return None
-    result, times = np.empty((*start.T.shape, len(t))), np.append(handover[1], t[1:])
-    for rows in alike(filled):
-        rest = _propagate(system, filled[rows], chosen_rows(values, rows), times, tolerance)
-        if rest is None:
-            return None
-        result[:, rows] = rest
+    if failed.is_set():
+        raise Stuck
     result[..., 0] = start.T
     return result
 
@@ -143,11 +130,18 @@ def taylor(
     system: System, start: np.ndarray, values: Numbers, t: np.ndarray, tolerance: float
 ) -> np.ndarray:
     """The solutions, indexed [state, row, time], from rows that have the same states at zero."""
-    if ((start[0] == 0) & ~forms(system).proportional).any():
-        result = _from_empty(system, start, values, t, tolerance)
-    else:
-        result = _propagate(system, start, values, t, tolerance)
-    if result is None:
-        adaptive(system, start, values, t, tolerance)  # if the solution ends, this says when
-        raise SolverError(f'method="taylor" cannot follow this run: it may be stiff. {_INSTEAD}')
-    return result
+    usual = partial(adaptive, system, tolerance=tolerance)
+
+    def once_filled(start: np.ndarray, values: Numbers, t: np.ndarray) -> np.ndarray:
+        with np.errstate(all="ignore"):
+            rates = compiled(system, "numpy")(start.T, values)
+        if any(np.any((x == 0) & (rate != 0)) for x, rate in zip(start.T, rates, strict=True)):
+            raise Stuck
+        return _propagate(system, start, values, t, tolerance)
+
+    with suppress(Stuck):
+        if ((start[0] == 0) & ~forms(system).proportional).any():
+            return after_filling(usual, once_filled, start, values, t)
+        return _propagate(system, start, values, t, tolerance)
+    usual(start, values, t)  # if the solution ends, this says when
+    raise SolverError(f'method="taylor" cannot follow this run: it may be stiff. {_INSTEAD}')

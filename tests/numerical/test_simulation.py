@@ -247,9 +247,12 @@ def test_taylor_says_how_to_install_it(monkeypatch):
         LOGISTIC.simulate({"r": 1, "K": 1}, {"x": 1}, 1, method="taylor")
 
 
-@pytest.mark.parametrize("loss", ["2(1 - exp(-x))", "2y - 2y*exp(-x)", "2log(1 + x)"])
-def test_a_saturating_loss_keeps_its_digits_as_the_prey_vanish(loss):
-    run = Model({"x": f"x - ({loss})", "y": "0"}).simulate({}, {"x": 0.1, "y": 1}, 80)
+@pytest.mark.parametrize(
+    "loss", ["2(1 - exp(-x))", "2y - 2y*exp(-x)", "2log(1 + x)", "2(1 - 2^(-x))/log(2)"]
+)
+def test_a_saturating_loss_keeps_its_digits_as_the_prey_vanish(loss, method):
+    model = Model({"x": f"x - ({loss})", "y": "0"})
+    run = model.simulate({}, {"x": 0.1, "y": 1}, 80, method=method)
     late = run.t > 20
     assert np.ptp(np.log(run["x"][late]) + run.t[late]) < 1e-5
 
@@ -259,3 +262,41 @@ def test_a_term_with_no_value_at_a_positive_start_is_named(method):
         Model({"x": "x*log(x - 2)"}).simulate({}, {"x": [3, 1]}, 1, method=method)
     with pytest.raises(ModelError, match="not a finite real number"):
         Map({"x": "sqrt(x - 2)"}).simulate({}, {"x": 1}, 3)
+
+
+@pytest.mark.parametrize("escape", ["exp(-P)", "(1 + 2P)^(-1/2)"])
+def test_a_rare_parasitoid_is_not_rounded_away(escape):
+    run = Map({"P": f"2(1 - {escape})"}).simulate({}, {"P": 1e-20}, 3)
+    assert run.final["P"] == pytest.approx(8e-20, rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize("mu", [1e-4, [2e-5, 1e-4]])
+def test_an_epidemic_returns_on_time_after_a_deep_trough(mu):
+    model = Model({"S": "mu (1 - S) - 3S I/2", "E": "3S I/2 - E/2", "I": "(E - I)/2"})
+    run = model.simulate({"mu": mu}, {"S": 0.9, "E": 0, "I": 1e-3}, 50_000, points=51)
+
+    def rates(t, u, mu):  # of S, E/I and log I
+        growth = (u[1] - 1) / 2
+        infection = 1.5 * u[0] * np.exp(min(u[2], 0))
+        return [mu * (1 - u[0]) - infection, 1.5 * u[0] - u[1] * (0.5 + growth), growth]
+
+    first, slowest = [0.9, 0, np.log(1e-3)], (np.ravel(mu)[0],)
+    tight = solve_ivp(
+        rates, (0, 50_000), first, "LSODA", run.t, args=slowest, rtol=1e-11, atol=1e-12
+    )
+    assert tight.y[2].min() < np.log(1e-100) and (np.diff(tight.y[0][1:]) < 0).any()
+    assert np.allclose(run["S"].reshape(-1, 51)[0], tight.y[0], rtol=1e-4)
+
+
+def test_a_steep_threshold_does_not_overflow():
+    harvest = "x/(1 + exp(-10(x - 500)))"
+    run = Model({"x": f"x(1 - x/1000) - {harvest}"}).simulate({}, {"x": 1}, 50)
+    assert run.final["x"] == pytest.approx(500)
+    assert Map({"x": f"2x - {harvest}"}).simulate({}, {"x": 1}, 3).final["x"] == 8
+
+
+def test_a_catch_that_begins_at_a_threshold():
+    model = Model({"x": "1 - max(0, x - 1)", "C": "k*max(0, x - 1)"})
+    run = model.simulate({"k": 1e-9}, {"x": 0, "C": 0}, 5)
+    late = (run.t - 1).clip(0)
+    assert np.abs(run["C"] * 1e9 - (late - 1 + np.exp(-late))).max() < 1e-7
