@@ -11,6 +11,7 @@ import sympy as sp
 
 from .. import _markup
 from .._exact.algebra import TooLarge, determinant
+from .._exact.faces import Face
 from .._exact.roots import exactly
 from .._exact.solver import GaveUp
 from .._model.names import ByName
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 #: Where in the range the equilibria are solved for. Odd shares keep clear of round thresholds.
 SEEDS = (0.00013, 0.0317, 0.1709, 0.3371, 0.5023, 0.6691, 0.8353, 0.99987)
 MIDWAY = 0.4871
-# These three are shares of the range too.
+# These three are shares of the range too, or of less near zero if a threshold lies there.
 BESIDE = 1.3e-6  # how near to a crossing the search for a very short branch looks
 NARROWEST = 1e-9  # no branch is sought between two values that are closer than this
 ZERO = 1e-11  # a smaller value is zero but for rounding
@@ -133,6 +134,25 @@ class Bifurcations(list[Bifurcation]):
         return _markup.html_table(head, [b._row() for b in self], self._remark())
 
 
+def _values_where(atlas: Atlas, face: Face, condition: sp.Expr) -> Iterator[float]:
+    """The values of the parameter at which `condition` is zero at an equilibrium of `face`."""
+    unknowns, equations = [*face.unknowns, *atlas.varied], [*face.equations, condition]
+    wider = replace(face, unknowns=unknowns, equations=equations, bounds=())
+    with suppress(GaveUp, TooLarge, ZeroDivisionError):
+        yield from (float(point[unknowns[-1]]) for point, family in exactly(wider) if not family)
+
+
+def _invasion_values(atlas: Atlas) -> Iterator[float]:
+    """Where absent populations can first invade, as far as exact algebra can tell."""
+    system = atlas.system
+    for sheet in atlas.sheets:
+        absent = [i for i in range(len(system.states)) if i not in sheet.present]
+        if sheet.smooth and absent:
+            matrix = sheet.matrix[absent, absent] - int(system.discrete) * sp.eye(len(absent))
+            for rows in matrix.strongly_connected_components():
+                yield from _values_where(atlas, sheet.face, determinant(matrix[rows, rows]))
+
+
 def _turning_values(atlas: Atlas) -> Iterator[float]:
     """Where branches turn or reach the border of their piece, as far as exact algebra can tell.
 
@@ -142,11 +162,7 @@ def _turning_values(atlas: Atlas) -> Iterator[float]:
         if face.unknowns and len(face.equations) == len(face.unknowns):
             turning = determinant(sp.Matrix(face.equations).jacobian(face.unknowns))
             for condition in (turning, *(bound.gap for bound in face.bounds)):
-                unknowns, equations = [*face.unknowns, *atlas.varied], [*face.equations, condition]
-                wider = replace(face, unknowns=unknowns, equations=equations, bounds=())
-                with suppress(GaveUp, TooLarge, ZeroDivisionError):
-                    found = exactly(wider)
-                    yield from (float(point[unknowns[-1]]) for point, family in found if not family)
+                yield from _values_where(atlas, face, condition)
 
 
 class _Search:
@@ -158,12 +174,17 @@ class _Search:
         self.events: list[events.Event] = []
         self.ends: list[events.End] = []
         seeds = self._solve([span[0] + share * self.width for share in SEEDS])
+        self.turns = {p for p in _turning_values(atlas) if span[0] < p < span[1]}
         self.stretch = self._coordinates(seeds)
         self._follow(seeds)
         self._fill_gaps()
         loose = events.unmatched(self.events, self.ends, self.stretch)
-        beside = [value + side * BESIDE * self.width for value in loose for side in (-1, 1)]
+        beside = [value + side * BESIDE * self.reach(value) for value in loose for side in (-1, 1)]
         self._follow(self._solve(beside))
+
+    def reach(self, value: float) -> float:
+        """The width of the range, or less where `stretch` magnifies it."""
+        return min(self.width, 100 * (self.stretch.scale[-1] + abs(value)))
 
     def _solve(self, values: list[float]) -> Seeds:
         inside = [value for value in values if self.span[0] < value < self.span[1]]
@@ -172,13 +193,19 @@ class _Search:
         ]
 
     def _coordinates(self, seeds: Seeds) -> Stretch:
-        """Linear up to a fifth of each state's usual size, and a fiftieth of the range's."""
+        """Linear up to a fifth of each state's usual size, and a fiftieth of the range's.
+
+        That shrinks to fit a threshold far nearer to zero, such as a rate of mass action.
+        """
         sizes: list[list[float]] = [[] for _ in self.atlas.system.states]
         for sheet, z in seeds:
             for i, size in zip(sheet.present, np.abs(z), strict=False):
                 sizes[i] += [size] if size else []
         usual = [np.median(column or 1.0) / 5 for column in sizes]
-        return Stretch.of(np.array([*usual, np.abs(self.span).max() / 50]), self.span, length=6)
+        known = (*self.turns, *_invasion_values(self.atlas))
+        near = [100 * abs(p) for p in known if p and self.span[0] < p < self.span[1]]
+        linear = min([np.abs(self.span).max() / 50, *near])
+        return Stretch.of(np.array([*usual, linear]), self.span, length=6)
 
     def _follow(self, seeds: Seeds) -> None:
         for sheet, z in seeds:
@@ -189,16 +216,15 @@ class _Search:
 
     def _fill_gaps(self) -> None:
         """A branch that no seed met lies between two values at which branches cross or turn."""
-        low, high = self.span
-        cuts, turns = {low, high}, {p for p in _turning_values(self.atlas) if low < p < high}
+        cuts = {*self.span}
         while True:
             crossings = {e.place[-1] for e in self.events if e.kind == "transcritical"}
             borders = {end.place[-1] for end in self.ends if end.edge == "border"}
-            if not (new := (turns | crossings | borders) - cuts):
+            if not (new := (self.turns | crossings | borders) - cuts):
                 return
             cuts |= new
             gaps = [(a, b - a) for a, b in pairwise(sorted(cuts)) if {a, b} & new]
-            wide = [a + MIDWAY * gap for a, gap in gaps if gap > NARROWEST * self.width]
+            wide = [a + MIDWAY * gap for a, gap in gaps if gap > NARROWEST * self.reach(a)]
             self._follow(self._solve(wide))
 
 
@@ -221,7 +247,7 @@ def bifurcations(system: System, values: Values, name: Any, span: Sequence[Any])
         )
     for event in found:
         *point, value = event.place.tolist()
-        value = value if abs(value) > ZERO * search.width else 0.0
+        value = value if abs(value) > ZERO * search.reach(0) else 0.0
         states = ByName(zip(system.equations, point, strict=True))
         result.append(Bifurcation(event.kind, value, states, event.supercritical, event.direction))
     result.sort(key=lambda b: (float(f"{b.value:.8g}"), b.kind, *b.point.values()))

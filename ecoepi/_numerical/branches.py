@@ -136,7 +136,10 @@ class Curve:
         """The point of the curve at the fractional node number `s`."""
         i = min(int(s), len(self.nodes) - 2)
         chord = self.nodes[i + 1] - self.nodes[i]
-        guess = self.nodes[i] + (s - i) * chord
+        # A cubic: near a crossing, the chord may be closer to the other branch than to this one.
+        a, b = (np.linalg.norm(chord) * self.tangent(u, chord) for u in self.nodes[i : i + 2])
+        r = s - i
+        guess = self.nodes[i] + r * chord + r * (1 - r) * ((1 - r) * (a - chord) - r * (b - chord))
         for nudge in (0, 1e-7, 1e-6, -1e-5):  # Newton fails exactly where two branches cross
             if (point := self.correct(guess + nudge * chord, chord)) is not None:
                 return point

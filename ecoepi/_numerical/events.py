@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 import sympy as sp
+from scipy import optimize
 
 from .branches import AT_AN_EDGE, Curve
-from .continuation import Stretch, pairs, sign_changes
+from .continuation import CONVERGED, Stretch, pairs, sign_changes
 from .normal_form import supercritical
 from .sheets import growth
 
@@ -60,10 +62,36 @@ class _Block:
         return self.curve.matrix(self.curve.at(s))[np.ix_(self.rows, self.rows)]
 
     def events(self) -> Iterator[Event]:
+        known = []
         for kind in _tests(self.spectra, self.discrete):
             for low, s, high in self._sign_changes(kind):
                 if event := self._classify(kind, low, s, high):
+                    known.append(s)
                     yield event
+        for crossing in self._double_crossings(known):
+            if event := self._classify(*crossing):
+                yield replace(event, supercritical=None)  # one coefficient does not decide it
+
+    def _double_crossings(self, known: list[float]) -> Iterator[tuple[str, float, float, float]]:
+        """Equal eigenvalues, as of identical patches, cross together and change no test's sign."""
+
+        def rate(s: float, rank: int) -> float:
+            return np.sort(growth(np.linalg.eigvals(self.matrix(s)), self.discrete))[-1 - rank]
+
+        rates = growth(self.spectra, self.discrete)
+        clear = np.abs(rates).min(axis=1) > NOISE * np.abs(self.spectra).max(axis=1)
+        counts = (rates > 0).sum(axis=1)
+        for i, j in pairwise(np.flatnonzero(clear).tolist()):
+            rank = min(counts[i], counts[j])
+            unexplained = counts[i] != counts[j] and not any(i <= s <= j for s in known)
+            if unexplained and rate(i, rank) * rate(j, rank) < 0:
+                s = optimize.brentq(rate, i, j, (rank,), xtol=CONVERGED)
+                roots = np.linalg.eigvals(self.matrix(s))
+                mu = roots[np.abs(growth(roots, self.discrete)).argmin()]
+                if abs(mu.imag) > REAL * np.abs(roots).max():
+                    yield "neimark-sacker" if self.discrete else "hopf", i, s, j
+                else:
+                    yield "flip" if self.discrete and mu.real < 0 else "zero", i, s, j
 
     def _sign_changes(self, kind: str) -> Iterator[tuple[float, float, float]]:
         factors, largest = _tests(self.spectra, self.discrete)[kind], np.abs(self.spectra).max(1)
@@ -126,6 +154,7 @@ class End:
     """Where a curve stops at an `edge`, and the Jacobians just inside it.
 
     `side` is 1 if the curve lies at greater values of the parameter, and -1 if at smaller ones.
+    It `fades` if a population has only become too small to follow, as exp(-1/p) does.
     """
 
     edge: str
@@ -133,6 +162,7 @@ class End:
     present: list[int]
     side: float
     matrices: list[np.ndarray]
+    fades: bool
 
 
 def ends(curve: Curve) -> Iterator[End]:
@@ -146,7 +176,10 @@ def ends(curve: Curve) -> Iterator[End]:
             matrices = [curve.matrix(probe) for probe in probes if probe is not None]
             vanished = curve.sheet.bounded & (u[:-1] < (AT_AN_EDGE if edge == "zero" else 0))
             place = curve.place(np.where(np.append(vanished, False), 0, u))
-            yield End(str(edge), place, curve.sheet.present, np.sign(inwards[-1]), matrices)
+            # How far the parameter moves while the population falls by a factor of e.
+            drift = np.abs(inwards[-1] * (u / inwards)[:-1][vanished]).max(initial=0)
+            fades = drift > min(AT_AN_EDGE, curve.room(u)["range"] / 100)
+            yield End(str(edge), place, curve.sheet.present, np.sign(inwards[-1]), matrices, fades)
 
 
 def _near(stretch: Stretch, a: np.ndarray, b: np.ndarray, limits: tuple[float, float]) -> bool:
@@ -221,7 +254,7 @@ def combined(
         left = [i for i in end.present if end.place[i]]
         if end.edge == "border" and (event := _at_a_border(end, meeting, discrete)):
             candidates.append(event)
-        elif end.edge == "zero" and left in rough:  # no eigenvalue could announce this crossing
+        elif end.edge == "zero" and left in rough and not end.fades:  # no eigenvalue announces it
             candidates.append(Event("transcritical", end.place, left))
     distinct: list[Event] = []
     for event in candidates:

@@ -8,8 +8,8 @@ from .sheets import Sheet, growth
 
 SETTLED = 1e-8  # a Newton step this short, state by state, leaves an error far below SAME
 SAME = 1e-6  # solutions that agree so far, state by state, are one
-SMALL = 1e-4  # below this share of its usual size, a state's errors are not taken as relative
-PRESENT = 1e-10  # a population below this share of its usual size is a zero that Newton blurred
+SMALL = 1e-4  # below this share of its scale, a state's errors are not taken as relative
+PRESENT = 1e-10  # a population below this share of its scale is a zero that Newton blurred
 NEUTRAL = 1e-12  # a growth rate this small, beside the largest eigenvalue, proves no stability
 MOST_SOLUTIONS = 50
 
@@ -25,30 +25,49 @@ class Flood:
         self.sheet, self.places, self.side = sheet, places, side
         self.solutions = np.empty((len(places), 0, len(sheet.present)))
         self.counts = np.zeros(len(places), int)
+        self.least = np.ones(len(sheet.present))
         self._census: np.ndarray | None = None
 
+    def measure(self, known: list[np.ndarray]) -> None:
+        """Take the smallest of the first solutions for the scale, since some may be vast."""
+        if known and not self.counts.any():
+            self.least = np.where(self.sheet.bounded, np.min(known, axis=0), self.sheet.sizes)
+
     def _sizes(self, x: np.ndarray) -> np.ndarray:
-        return np.abs(x) + SMALL * self.sheet.sizes
+        return np.abs(x) + SMALL * self.least
 
     def _newton(
-        self, cells: np.ndarray, x: np.ndarray, steps: int
+        self, cells: np.ndarray, x: np.ndarray, steps: int, sources: np.ndarray | None = None
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Newton's method in many cells at once: the cells where it converged, and the limits."""
+        """Newton's method in many cells at once: where it converged, and the last points.
+
+        If `x` holds the solutions in the cells `sources`, the first step follows their tangents,
+        and the others are taken in logarithms. That suits steep thresholds and tiny populations.
+        """
         x, k = x.copy(), x.shape[1]
         active, converged = np.arange(len(x)), np.zeros(len(x), bool)
-        for _ in range(steps):
-            arguments = [*x[active].T, *self.places[cells[active]].T]
+        for count in range(steps):
+            here = cells[active] if count or sources is None else sources
+            arguments = [*x[active].T, *self.places[here].T]
             numbers = stacked(self.sheet.evaluate(arguments), len(active))
-            slopes = numbers[:, k:].reshape(len(active), k, k + 2)[..., :k]
-            usable = np.isfinite(numbers).all(axis=1) & (np.linalg.slogdet(slopes)[0] != 0)
-            step = np.linalg.solve(slopes[usable], numbers[usable, :k, None])[..., 0]
+            slopes = numbers[:, k:].reshape(len(active), k, k + 2)
+            residuals = numbers[:, :k, None]
+            if here is sources:
+                residuals = slopes[..., k:] @ (self.places[cells] - self.places[here])[..., None]
+            usable = np.isfinite(numbers).all(axis=1) & (np.linalg.slogdet(slopes[..., :k])[0] != 0)
+            step = np.linalg.solve(slopes[usable, :, :k], residuals[usable])[..., 0]
             active = active[usable]
-            x[active] -= step
-            done = (np.abs(step) < SETTLED * self._sizes(x[active])).all(axis=1)
+            old, new = x[active], x[active] - step
+            if sources is not None:
+                in_logs = self.sheet.bounded & (old > 0) & ((new <= 0) | (count > 0))
+                new = np.where(in_logs, old * np.exp(-step / old), new)
+            x[active] = new
+            short = np.maximum(np.abs(step), np.abs(new - old)) < SETTLED * self._sizes(new)
+            done = short.all(axis=1) & (here is not sources)
             converged[active[done]] = True
             if not len(active := active[~done]):
                 break
-        return cells[converged], x[converged]
+        return converged, x
 
     def _is_new(self, cells: np.ndarray, x: np.ndarray) -> np.ndarray:
         gaps = np.abs(self.solutions[cells] - x[:, None])
@@ -90,13 +109,17 @@ class Flood:
         if news := len(cells) > 0:
             self._census = None
         while len(cells) and self.sheet.present:
-            cells, x = self._store(*self._newton(self._neighbours(cells), x.repeat(4, axis=0), 10))
+            sources, cells, x = cells.repeat(4), self._neighbours(cells), x.repeat(4, axis=0)
+            found, new = self._newton(cells, x, 10)
+            if (lost := ~found & (x > 0)[:, self.sheet.bounded].all(axis=1)).any():
+                found[lost], new[lost] = self._newton(cells[lost], x[lost], 10, sources[lost])
+            cells, x = self._store(cells[found], new[found])
         return news
 
     def _counts_here(self, cells: np.ndarray, x: np.ndarray) -> np.ndarray:
         """Which solutions are equilibria of this sheet: positive, and inside its piece."""
         sheet = self.sheet
-        good = np.asarray((x > PRESENT * sheet.sizes)[:, sheet.bounded].all(axis=1))
+        good = np.asarray((x > PRESENT * self.least)[:, sheet.bounded].all(axis=1))
         if sheet.borders:
             gaps = stacked(sheet.gaps([*x.T, *self.places[cells].T]), len(x))
             good &= (gaps[:, sheet.borders] > 0).all(axis=1)
@@ -104,7 +127,8 @@ class Flood:
 
     def discover(self, cells: np.ndarray, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The unknown equilibria that Newton's method finds from far-off `starts`."""
-        cells, x = self._newton(cells, starts, 25)
+        converged, x = self._newton(cells, starts, 25)
+        cells, x = cells[converged], x[converged]
         found = self._counts_here(cells, x) & self._is_new(cells, x)
         return cells[found], x[found]
 

@@ -1,5 +1,6 @@
 """Which equilibria are stable over a plane of two parameters."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import product
@@ -9,6 +10,7 @@ import numpy as np
 import sympy as sp
 
 from .._errors import ModelError
+from .._model.names import key
 from .._model.system import System, Values, read_others, read_span
 from .._progress import progress
 from .flood import Flood
@@ -87,16 +89,20 @@ class _Search:
         for _ in range(ROUNDS):
             kinds = self._kinds()
             if not (self._solve(self._unsolved(kinds)) | self._try_random_starts(kinds)):
-                break
+                return
+        message = "New equilibria kept turning up, so the map may lack some. Try more points."
+        warnings.warn(message, RuntimeWarning, stacklevel=4)
 
     def _solve(self, cells: list[int]) -> bool:
         """Find all equilibria in these cells, and say whether any was new."""
-        news = False
+        found = []
         for cell in progress(sorted(set(cells) - self.solved), "regimes"):
             self.solved.add(cell)
-            for sheet, z in self.atlas.solve(self.places[cell]):
-                news |= self.floods[sheet].spread(np.array([cell]), z[None, :-2])
-        return news
+            found += [(cell, sheet, z[:-2]) for sheet, z in self.atlas.solve(self.places[cell])]
+        for flood in self.floods.values():
+            flood.measure([x for _, sheet, x in found if sheet is flood.sheet])
+        news = [self.floods[sheet].spread(np.array([cell]), x[None]) for cell, sheet, x in found]
+        return any(news)
 
     def _kinds(self) -> np.ndarray:
         """A number for each cell, shared by those whose equilibria are alike in all but size."""
@@ -160,9 +166,9 @@ class _Search:
 
 
 def regimes(system: System, values: Values, spans: Values, points: int) -> Regimes:
-    if not isinstance(spans, Mapping) or len(spans) != 2:
+    if not isinstance(spans, Mapping) or not len(spans) == len({*map(key, spans)}) == 2:
         raise ModelError('Give the ranges of two parameters, like {"a": (0, 1), "b": (0, 2)}.')
-    if not isinstance(points, int) or not 2 <= points <= 1000:
+    if not isinstance(points, int | np.integer) or not 2 <= points <= 1000:
         raise ModelError(f"points must be a whole number from 2 to 1000, not {points!r}.")
     varied, others = read_others(system, values, spans)
     ends = {p: read_span(p, span) for p, span in zip(varied, spans.values(), strict=True)}

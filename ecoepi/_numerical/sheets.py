@@ -11,8 +11,10 @@ from .._errors import SolverError
 from .._exact.faces import Face, faces
 from .._exact.roots import has_jacobian, isolated_points, slopes
 from .._model.system import Exact, System, compile_formulas, require_given
+from .rates import precise
 
 ON_A_KINK = 1e-10  # a gap this small, beside its own terms, is zero but for rounding
+VAST = 1e150  # a larger equilibrium is on its way to infinity, and its square is no float
 
 
 def _relative(gap: sp.Expr, size: float = 0) -> sp.Expr:
@@ -53,7 +55,7 @@ class Sheet:
         self.smooth, self.judged = False, list[int]()
 
     def _compile(self, formulas: Sequence[sp.Expr]) -> Callable[..., list]:
-        return compile_formulas(formulas, self.unknowns, module=self.atlas.module)
+        return compile_formulas([*map(precise, formulas)], self.unknowns, module=self.atlas.module)
 
     @cached_property
     def evaluate(self) -> Callable[..., list]:
@@ -129,6 +131,8 @@ class Atlas:
         require_given(self.system, values)
         found = []
         for point in isolated_points(self.system, values):
+            if np.abs(point).max() > VAST:
+                continue
             states = self.system.states
             present = [i for i, x in enumerate(states) if point[i] or not x.is_nonnegative]
             z = np.array([*point[present], *rounded], dtype=float)

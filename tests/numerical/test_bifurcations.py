@@ -78,6 +78,9 @@ CASES = {
         (0, 4),
         [("transcritical", 1, None), ("flip", 3, True)],
     ),
+    "vast at one end": (Map({"x": "5x/(1 + x^p)"}), (0, 6), [("flip", 2.5, True)]),
+    "small but never zero": (Model({"x": "p*x*log(100/x) - x"}), (0, 6), []),
+    "steep threshold": (Model({"x": "x(1 - x/1000) - p*x/(1 + exp(2(500 - x)))"}), (0, 2), []),
     "ricker": (Map({"x": "x*exp(p(1 - x))"}), (0, 4), [("flip", 2, True)]),
     "subcritical flip": (Map({"x": "-p*x - x^3"}, real="x"), (0, 2), [("flip", 1, False)]),
     "delayed logistic": (
@@ -96,6 +99,44 @@ def test_known_answers(name):
     assert [b.value for b in found] == pytest.approx(
         [v for _, v, _ in expected], rel=1e-7, abs=1e-9
     )
+
+
+def test_thresholds_near_the_end_of_a_wide_range():
+    model = Model({"S": "4e-5(1e10 - S) - p*S*I", "I": "p*S*I - I/10"})
+    (threshold,) = model.bifurcations({}, "p", (0, 1))
+    assert threshold.value * 1e11 == pytest.approx(1) and threshold.direction == "forward"
+    (threshold,) = Map({"I": "(1e9 - I)(1 - exp(-p*I)) + I/2"}).bifurcations({}, "p", (0, 1))
+    assert threshold.value * 2e9 == pytest.approx(1)
+    found = CASES["enrichment"][0].bifurcations({}, "p", (0, 1e12))
+    assert [b.value for b in found] == pytest.approx([1, 3])
+
+
+@pytest.mark.parametrize(
+    ("model", "stable"),
+    [
+        (
+            Map({"H": "p*H*(1 + P/q)^(-q)", "P": "H(1 - (1 + P/q)^(-q))"}),
+            lambda p, q: (p > 1) & (q < 1),
+        ),
+        (Model({"x": "q*x*log(100/x) - p*x"}), lambda p, q: p > 0),
+        (Model({"x": "x(1 - x/1000) - q*x/(1 + exp(400p - 2x))"}), lambda p, q: p > 0),
+    ],
+)
+def test_regimes_where_an_equilibrium_changes_fast(model, stable):
+    found = model.regimes({}, {"p": (0, 5), "q": (0, 2)}, points=40)
+    assert (found.stable[tuple(model.equations)] == stable(*np.meshgrid(found.x, found.y))).all()
+
+
+def test_a_crossing_of_a_curved_branch():
+    found = Model({"x": "0.1 - 0.6x + x^p/(1 + x^p)"}).bifurcations({}, "p", (1, 10))
+    assert [b.kind for b in found] == ["fold", "transcritical"]
+    assert found[1].value == pytest.approx(2.4)
+
+
+def test_equal_eigenvalues_that_cross_together():
+    patches = {x: f"{x}(1 - {x})({x} - 0.3) + p(x + y + z - 3{x})" for x in "xyz"}
+    (found,) = Model(patches).bifurcations({}, "p", (0.06, 0.071))
+    assert (found.kind, found.value) == ("transcritical", pytest.approx(0.07))
 
 
 def test_a_hopf_point_on_the_boundary_of_four_states():
