@@ -3,6 +3,7 @@
 import multiprocessing
 import signal
 import sys
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from itertools import product
@@ -157,15 +158,21 @@ def _terms(value: sp.Expr) -> list[sp.Expr]:
     return [term for part in value.args for term in _terms(part)] if value.is_Add else [value]
 
 
+def _spare_losses(value: sp.Expr) -> sp.Expr:
+    """The terms of a sum that are never positive, and have a symbol that no other term has."""
+    terms = sp.Add.make_args(sp.Add(*_terms(sp.S(value))))
+    uses = Counter(symbol for term in terms for symbol in term.free_symbols)
+    own = {symbol for symbol, n in uses.items() if n == 1}
+    return sp.Add(*(term for term in terms if term.is_nonpositive and term.free_symbols & own))
+
+
 def follows(hypotheses: Iterable[Is], conclusion: Is) -> bool:
     hypotheses = list(hypotheses)
     if conclusion.op == "and":
         return all(follows(hypotheses, part) for part in conclusion.parts)
-    if conclusion.op == "<=" and conclusion.value.is_Add:  # try it without its long negative ratios
-        terms = sp.Add.make_args(sp.Add(*_terms(conclusion.value)))
-        spare = [t for t in terms if t.is_nonpositive and sp.count_ops(sp.denom(t)) > 2]
-        stronger = Is(sp.Add(*(term for term in terms if term not in spare)), "<=")
-        with suppress(Unconfirmed):
-            if spare and follows(hypotheses, every([stronger, *needs(conclusion.value)])):
+    if conclusion.op == "<=" and (spare := _spare_losses(conclusion.value)) != 0:
+        stronger = Is(sp.Add(*_terms(conclusion.value)) - spare, "<=")
+        with suppress(Unconfirmed):  # it has fewer symbols, so it is often far easier
+            if follows(hypotheses, every([stronger, *needs(conclusion.value)])):
                 return True
     return not possible(*hypotheses, conclusion.untrue())
