@@ -217,6 +217,11 @@ CASES = {
     "fractions free": ("proved", lambda: everywhere(SEI_FRACTIONS, "S", "R_0 < 1")),
     "fractions endemic": ("proved", lambda: everywhere(SEI_FRACTIONS, "S E I", "R_0 > 1")),
     "waning immunity": ("proved", lambda: everywhere(SIRS, "S", "R_0 < 1")),
+    "waning immunity, endemic": ("proved", lambda: everywhere(SIRS, "S I R")),
+    "a weight that the equilibrium makes infinite": (
+        "undecided",
+        lambda: everywhere(STANDARD, "S I R"),
+    ),
     "standard incidence": ("proved", lambda: everywhere(STANDARD, "S", "beta < g + mu")),
     "saturating incidence": ("proved", lambda: everywhere(SATURATED, "S I")),
     "a paper's linear function": (

@@ -42,6 +42,7 @@ class Attraction:
     limits: Sequence[Limit] = ()
     facts: Sequence[sp.Basic] = ()
     function: Lyapunov | None = None
+    written: sp.Expr | None = None  # the function in the form in which it was given or guessed
     parts: Sequence[sp.Expr] = ()
     rest: Sequence[sp.Basic] = ()
 
@@ -68,7 +69,7 @@ class Attraction:
             notes.append(note("limit_set", facts=_solved(self.facts, self.frame.flow)))
         if self.function:
             where = "falls_at_limit" if self.limits or self.facts else "falls"
-            notes.append(note(where, function=self.function.readable(self.frame)))
+            notes.append(note(where, function=self.written))
             notes += [] if self.chain else [note("proper")]
             notes.append(note("lasalle", facts=_solved(self.rest, self.frame.flow)))
         return notes + [note("sink" if self.limits or self.facts else "stable_by_function")]
@@ -133,7 +134,8 @@ def with_function(proof: Attraction, formula: sp.Expr) -> Attraction:
         raise GaveUp("the function was not shown to be least at the equilibrium")
     if proof.chain is None and not function.is_proper(flow):
         raise GaveUp("the function was not shown to be proper, nor the solutions to be bounded")
-    proof = replace(proof, function=function, parts=parts)
+    written = formula - formula.xreplace(frame.point)
+    proof = replace(proof, function=function, written=written, parts=parts)
     proof = replace(proof, rest=_new_facts(proof, persistence=False))
     if not proof.is_complete:
         raise GaveUp("solutions other than the equilibrium may stay where the derivative is zero")

@@ -136,9 +136,11 @@ def _by_search(starts: list[Attraction], at_limit: Iterable[Attraction]) -> Attr
         guesses = guess_functions.in_all_states(start.frame)
         if start.limits:
             guesses = joined(guess_functions.in_absent_states(start.frame), guesses)
+        elif start is starts[0]:
+            guesses = joined(guesses, guess_functions.with_the_total(start.frame))
         if proof := attempts(start, guesses):
             return proof
-    raise GaveUp("no linear or Volterra function gave a proof")
+    raise GaveUp("no sum of linear, quadratic and Volterra terms gave a proof")
 
 
 def _prove(statement: Statement, within: Conditions, function: sp.Expr | None) -> Attraction:
@@ -194,8 +196,7 @@ def _decide(statement: Statement, within: Conditions, function: sp.Expr | None) 
             for name in ("chain", "limits", "facts", "function", "parts", "rest")
         },
     }
-    found = proof.function.readable(proof.frame) if proof.function else None
-    return Check("proved", statement, tuple(notes), can_hold, found, steps)
+    return Check("proved", statement, tuple(notes), can_hold, proof.written, steps)
 
 
 def globally_stable(

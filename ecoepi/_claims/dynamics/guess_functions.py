@@ -1,12 +1,11 @@
 """Guesses at Lyapunov functions: weighted sums of linear, quadratic and Volterra terms."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, islice
 
 import sympy as sp
 
 from ..._exact.algebra import determinant, tidy
-from ..._model.system import Exact
 from ..decision import compare
 from .frames import Frame
 from .guess_bounds import terms
@@ -18,6 +17,11 @@ def _term(x: sp.Symbol, value: sp.Expr) -> sp.Expr:
     if not x.is_nonnegative:
         return (x - value) ** 2
     return x if value == 0 else x - value - value * sp.log(x / value)
+
+
+def _not_zero(entries: Iterable[sp.Expr], frame: Frame) -> list[sp.Expr]:
+    """The entries that do not vanish, even by the equations of the equilibrium."""
+    return [entry for entry in entries if tidy(entry.xreplace(frame.flow.rules)) != 0]
 
 
 def _wishes(rates: Sequence[sp.Expr], frame: Frame) -> list[tuple[sp.Expr, ...]]:
@@ -34,34 +38,53 @@ def _wishes(rates: Sequence[sp.Expr], frame: Frame) -> list[tuple[sp.Expr, ...]]
     coefficients = [terms(rate, flow) for rate in rates]
     shapes = sp.ordered({shape for found in coefficients for shape in found} - {sp.S.One})
     rows += [[found.get(shape, sp.S.Zero) for found in coefficients] for shape in shapes]
-    rows = [row for row in rows if sum(tidy(entry) != 0 for entry in row) > 1]
-    rows += sp.eye(len(rates)).tolist()[::-1]
     rows = [row for row in rows if not sp.Tuple(*row).has(sp.nan, sp.zoo)]
-    leads = [next(entry for entry in row if tidy(entry) != 0) for row in rows]
+    rows = [row for row in rows if len(_not_zero(row, frame)) > 1]
+    rows += sp.eye(len(rates)).tolist()[::-1]
+    leads = [_not_zero(row, frame)[0] for row in rows]
     normalised = (tuple(tidy(e / lead) for e in row) for row, lead in zip(rows, leads, strict=True))
     return list(dict.fromkeys(normalised))
 
 
-def _weighted(pieces: Exact, rates: Sequence[sp.Expr], frame: Frame) -> Iterator[sp.Expr]:
+def _weighted(
+    pieces: Sequence[sp.Expr], rates: Sequence[sp.Expr], frame: Frame
+) -> Iterator[sp.Expr]:
     """Each weighting that grants as many wishes as there are weights to choose, simplest first."""
     n, found = len(pieces), []
     for rows in islice(combinations(_wishes(rates, frame), n - 1), _MOST_SYSTEMS):
         matrix = sp.Matrix(n - 1, n, [entry for row in rows for entry in row])
         minors = [matrix[:, [j for j in range(n) if j != i]] for i in range(n)]
         kernel = [tidy((-1) ** i * determinant(minor)) for i, minor in enumerate(minors)]
-        lead = next((entry for entry in kernel if entry != 0), None)
-        if lead is not None:
-            found.append(tuple(tidy(entry / lead) for entry in kernel))
+        if leads := _not_zero(kernel, frame):
+            found.append(tuple(tidy(entry / leads[0]) for entry in kernel))
     for weights in sorted(dict.fromkeys(found), key=lambda ws: sum(map(sp.count_ops, ws))):
         if not any(w.is_negative or frame.flow.fails(compare(w, ">=")) for w in weights):
-            yield sp.Add(*(w * piece for w, piece in zip(weights, pieces.values(), strict=True)))
+            yield sp.Add(*(w * piece for w, piece in zip(weights, pieces, strict=True)))
+
+
+def _sums_of(pieces: Sequence[sp.Expr], frame: Frame) -> Iterator[sp.Expr]:
+    flow = frame.flow
+    rates = [sp.Add(*(piece.diff(x) * f for x, f in flow.rates.items())) for piece in pieces]
+    return _weighted(pieces, rates, frame)
 
 
 def in_all_states(frame: Frame) -> Iterator[sp.Expr]:
     """Volterra's term for each population that is present, and each absent one as it is."""
-    pieces = {x: _term(x, value) for x, value in frame.point.items()}
-    rates = [piece.diff(x) * frame.flow.rates[x] for x, piece in pieces.items()]
-    return _weighted(pieces, rates, frame)
+    return _sums_of([_term(x, value) for x, value in frame.point.items()], frame)
+
+
+def with_the_total(frame: Frame) -> Iterator[sp.Expr]:
+    """Squared offsets, of the total too, where individuals come back to a state that they left.
+
+    A population with no inflow keeps Volterra's term, since its rate vanishes with it.
+    """
+    if 0 in frame.point.values():
+        return iter(())
+    pieces = [sp.Add(*frame.offsets) ** 2]
+    for x, value in frame.point.items():
+        has_inflow = tidy(frame.flow.rates[x].xreplace({x: sp.S.Zero})) != 0
+        pieces.append((x - value) ** 2 if has_inflow else _term(x, value))
+    return _sums_of(pieces, frame)
 
 
 def in_absent_states(frame: Frame) -> Iterator[sp.Expr]:
@@ -72,4 +95,4 @@ def in_absent_states(frame: Frame) -> Iterator[sp.Expr]:
         sp.Add(*(frame.flow.rates[x].diff(y).xreplace(frame.point) * y for y in pieces))
         for x in pieces
     ]
-    return _weighted(pieces, slopes, frame) if pieces and at_rest else iter(())
+    return _weighted(list(pieces), slopes, frame) if pieces and at_rest else iter(())

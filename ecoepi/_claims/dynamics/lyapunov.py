@@ -43,17 +43,6 @@ class Lyapunov:
     def formula(self) -> sp.Expr:
         return self.smooth + sp.Add(*(c * sp.log(ratio) for c, ratio in self.logarithms))
 
-    def readable(self, frame: Frame) -> sp.Expr:
-        """The same function, with each weight in front of its bracket."""
-        total = sp.S.Zero
-        for part in _uncoupled(self.formula, frame.flow):
-            slopes = [self.smooth.diff(x) for x in frame.flow.states if part.has(x)]
-            is_linear = slopes[0] != 0 and not frame.flow.moves(slopes[0])
-            weight = tidy(slopes[0]) if is_linear else sp.S.One
-            bracket = sp.Add(*(tidy(c / weight) * s for s, c in terms(part, frame.flow).items()))
-            total += weight * (bracket - bracket.xreplace(frame.point))
-        return total
-
     @property
     def domain(self) -> list[sp.Basic]:
         return [compare(ratio, ">") for _, ratio in self.logarithms]
