@@ -45,7 +45,9 @@ def _require(id: str, check: Check, expect: str | None) -> None:
         )
 
 
-def _computed_fields(id: str, check: Check, correction: Check | None) -> dict[str, Any]:
+def _computed_fields(
+    id: str, check: Check, correction: Check | None, printed: str
+) -> dict[str, Any]:
     """The fields of a record that come from its check, and not from whoever records it."""
     words, evidence, marked = Wording("en"), check.evidence, check._marked
     if correction is not None and correction is not check._correction:
@@ -53,8 +55,8 @@ def _computed_fields(id: str, check: Check, correction: Check | None) -> dict[st
         evidence += f"\n{words.standing(correction)}\n{correction.evidence}"
     return {
         "verdict": check.verdict,
-        "printed": check.printed,
-        "checked": check.checked,
+        "printed": printed,
+        "checked": words.checked(check, printed),
         "correct": None if correction is None else words.in_full(correction, check),
         "evidence": evidence,
         "marked": marked,
@@ -70,7 +72,7 @@ def _in_indonesian(
         return dict(own)
     words = Wording("id")
     texts = {
-        "printed": words.sentence(check),
+        "printed": Wording("id", tacit=True).sentence(check),
         "correct": words.in_full(correction, check),
         "evidence": words.evidence(check),
         **own,
@@ -180,7 +182,7 @@ class Paper:
             replaces=tuple(f"{self.name}-{other}" for other in replaces),
             indonesian=_in_indonesian(check, correction, indonesian or {}),
             setting=_setting(check, explore),
-            **_computed_fields(id, check, correction),
+            **_computed_fields(id, check, correction, Wording("en", tacit=True).sentence(check)),
         )
         self._keep(claim)
 
@@ -204,7 +206,7 @@ class Paper:
             severity=None,
             replaces=tuple(f"{self.name}-{other}" for other in replaces),
             setting=_setting(check, explore),
-            **_computed_fields(id, check, None),
+            **_computed_fields(id, check, None, check.printed),
         )
         self._keep(claim)
 

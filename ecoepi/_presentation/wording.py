@@ -32,10 +32,15 @@ def _join(sentences: Iterable[str]) -> str:
 
 
 class Wording:
-    """The words of one language: "en" or "id"."""
+    """The words of one language: "en" or "id".
 
-    def __init__(self, language: str) -> None:
+    If `tacit`, they leave out what papers take for granted: that an equilibrium exists, and that a
+    theorem without conditions is about all values.
+    """
+
+    def __init__(self, language: str, *, tacit: bool = False) -> None:
         self.phrases = PHRASES["en"] | PHRASES[language]
+        self.tacit = tacit
 
     def say(self, phrase: str, **facts: object) -> str:
         if "kind" in facts:
@@ -117,7 +122,7 @@ class Wording:
                 phrase = "exists" if claim.kind == "exists" else "is_kind"
                 text = self.say(phrase, name=name, kind=claim.kind)
                 is_general = not (statement.when or statement.given or statement.where)
-                return self.say("always", main=text) if is_general else text
+                return self.say("always", main=text) if is_general and not self.tacit else text
             case said.GloballyStable():
                 text = self.say("globally_stable", name=name)
             case said.Bounded() if claim.by is None:
@@ -159,7 +164,7 @@ class Wording:
             assumed.append(self.say("admissible", name=equilibrium.name))
         elif isinstance(claim, said.Holds | said.Possible | Equal):
             assumed.append(self.say("at_equilibrium", name=equilibrium.name))
-        elif equilibrium.exists_if != sp.true:
+        elif equilibrium.exists_if != sp.true and not self.tacit:
             assumed.append(self.say("where_it_exists", name=equilibrium.name))
         return assumed
 
@@ -192,11 +197,12 @@ class Wording:
             text = self._statement(statement, self._conclusion(statement))
         return _join([text, self.caveat(check)])
 
-    def _definitions(self, check: Check) -> str:
+    def _definitions(self, check: Check, with_derived: bool = False) -> str:
         """What the abbreviations mean, and the range of each symbol that is not positive."""
         statement = check._statement
         if statement is None:
-            texts = [self._definitions(leaf) for leaf in check._leaves() if leaf._statement]
+            leaves = [leaf for leaf in check._leaves() if leaf._statement]
+            texts = [self._definitions(leaf, with_derived) for leaf in leaves]
             endings = [self.say("others_positive"), self.say("all_positive")]
             stated = _join(
                 t.removesuffix(endings[0]).removesuffix(endings[1]).strip() for t in texts
@@ -204,7 +210,9 @@ class Wording:
             has_ending = any(text.endswith(tuple(endings)) for text in texts)
             return _join([stated, endings[0 if stated else 1] if has_ending else ""])
         claim = statement.conclusion
-        shown = [e.printed for e in claim.visible] if isinstance(claim, Equal) else claim
+        shown: object = claim
+        if isinstance(claim, Equal):
+            shown = [e.printed for e in claim.visible], with_derived and _short_derived(claim)
         used = dict.fromkeys(symbols_in([shown, statement.when, statement.given]))
         defined = definitions_in(list(used), statement.definitions)
         facts = _equations(defined)
@@ -235,24 +243,23 @@ class Wording:
         statement = leaf._statement
         if statement is None or not isinstance(claim := statement.conclusion, Equal):
             return _stop(self.sentence(leaf))
-        derived, main = claim.visible[0].derived, self._formulas(claim)
-        is_short = len(claim.visible) == 1 and derived != claim.visible[0].printed
-        phrase = "as_derived" if is_short and sp.count_ops(derived) < _SHORT else "as_derived_long"
-        main = self.say(phrase, formula=main, derived=derived)
+        derived = _short_derived(claim)
+        phrase = "as_derived_long" if derived is None else "as_derived"
+        main = self.say(phrase, formula=self._formulas(claim), derived=derived)
         if leaf._proof.get("identity"):
             return _stop(main)
         return _join([self._statement(statement, main), self.caveat(leaf)])
 
     def _all_decided(self, check: Check) -> str:
         leaves = list(check._leaves())
-        return _join([*map(self._decided, leaves), self._definitions(check)])
+        return _join([*map(self._decided, leaves), self._definitions(check, with_derived=True)])
 
-    def checked(self, check: Check) -> str | None:
-        """What was decided, if the sentence does not show all of it."""
+    def checked(self, check: Check, shown: str | None = None) -> str | None:
+        """What was decided, if the sentence, or the one `shown` for it, does not say all of it."""
         statement = check._statement
         if check._parts and check._parts[0] is check._correction:
             return None  # the correction shows it
-        if _is_reworded(check):
+        if _is_reworded(check) or shown not in (None, self.sentence(check)):
             return self._all_decided(check)
         hides_a_hypothesis = statement and not check and _is_bare(check) and statement.given
         if hides_a_hypothesis or self._definitions(check) not in ("", self.say("all_positive")):
@@ -330,6 +337,14 @@ def _equations(definitions: Mapping[sp.Symbol, sp.Expr]) -> list[str]:
 def _all_definitions(check: Check) -> dict[sp.Symbol, sp.Expr]:
     statements = [leaf._statement for leaf in check._leaves() if leaf._statement]
     return {name: value for s in statements for name, value in s.definitions.items()}
+
+
+def _short_derived(claim: Equal) -> sp.Expr | None:
+    """The derived side of a single formula, if it is worth showing beside the printed one."""
+    entry, *others = claim.visible
+    if others or entry.derived == entry.printed or sp.count_ops(entry.derived) >= _SHORT:
+        return None
+    return entry.derived
 
 
 def _is_bare(check: Check) -> bool:

@@ -232,3 +232,20 @@ def test_a_picture_is_dense_and_knows_its_panels():
     image = Image.open(io.BytesIO(png)).convert("RGB")
     assert image.width == width == 1600 and image.getpixel((0, 0)) == (255, 255, 255)
     assert 0 <= left[0] < left[2] <= right[0] < right[2] <= width
+
+
+def test_a_record_keeps_our_hypotheses_out_of_the_printed_line():
+    points = Model({"x": "x (r - 1 - x)", "y": "-y"}).equilibria()
+    found = check.theorem(points.pick("x"), "stable")
+    paper = Paper("test")
+    paper.record("sink", "theorem 1", "It is a sink.", found)
+    paper.addition("ours", "It is a sink.", found)
+    theirs, ours = paper.claims.values()
+    assert theirs.printed == "$E$ is stable."
+    for text in (found.printed, theirs.checked, ours.printed):
+        assert text.startswith("Wherever $E$ exists")
+
+
+def test_a_name_on_the_derived_side_alone_is_defined_too():
+    found = check.formula("r H", "b H - d H", where={"d": "b - r", "H": "X + Y"})
+    assert found.verdict == "proved" and "$d = b - r$" in found.checked
