@@ -1,9 +1,10 @@
 """Checks that compare a printed formula with a derived one."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import sympy as sp
@@ -11,7 +12,7 @@ import sympy as sp
 from .._errors import ModelError
 from .._exact.algebra import determinant, tidy, vanishes
 from .._exact.equilibria import Equilibrium
-from .._exact.origins import ReproductionNumber, origin
+from .._exact.origins import ReproductionNumber, origin, sources
 from .._model.system import System
 from .decision import compare, decide
 from .outcome import Check, Note, note
@@ -160,6 +161,25 @@ def _implicit_origin(derived: object, printed: object) -> Equilibrium | None:
     return found
 
 
+def _true_at_an_equilibrium(
+    statement: Statement, derived: object, again: Callable[..., Check]
+) -> Check | None:
+    """No refutation, if `derived` may be meant at an equilibrium with no closed form alone."""
+    if statement.model is not None or isinstance(derived, sp.Symbol):  # said, or traced already
+        return None
+    symbols = set(symbols_in(derived))
+    for source in sources():
+        if not isinstance(source, Equilibrium) or not source.constraints:
+            continue
+        free = set(source.model.symbols(source.free))
+        if symbols & free and symbols <= free | set(source.model.parameters):
+            with suppress(ModelError):
+                if again(about=source):
+                    zero = tuple(compare(constraint, "==") for constraint in source.constraints)
+                    return Check("undecided", statement, (note("true_at_rest", where=zero),))
+    return None
+
+
 def _only(check: Check, wrong: Sequence[Entry]) -> Check:
     """A comparison that shows just the entries in the places of the `wrong` ones."""
     statement = check._statement
@@ -212,9 +232,11 @@ def formula(
     result, wrong = _compare(statement)
     if not wrong:
         return result
-    kinder = _other_convention(statement, derived)
-    if kinder is not None:
+    if (kinder := _other_convention(statement, derived)) is not None:
         return kinder
+    again = partial(formula, printed, derived, given=given, where=where)
+    if (doubt := _true_at_an_equilibrium(statement, derived, again)) is not None:
+        return doubt
     return replace(_only(result, wrong), _correction=_only(correction, wrong))
 
 
@@ -273,6 +295,9 @@ def eigenvalues(
     result = are_roots(values)
     if result.verdict != "refuted":
         return result
+    again = partial(eigenvalues, printed, matrix, correct=correct, given=given, where=where)
+    if (doubt := _true_at_an_equilibrium(stated(values, values), matrix, again)) is not None:
+        return doubt
     roots = matrix.eigenvals(multiple=True) if correct is None else correct
     roots = _in_order_of(values, [scope.formula(root) for root in roots], scope)
     correction = are_roots(roots)

@@ -31,8 +31,11 @@ def as_equilibrium(point: Point, model: System | None) -> Equilibrium:
 
 
 def _naming_strangers(result: Check, model: System) -> Check:
-    """A symbol of one's own is free to take any value, which is seldom what k for K means."""
-    strangers = [s for s in result.witness or () if s not in model.parameters + model.states]
+    """A symbol of one's own, unless an equation ties it down, may be a slip such as k for K."""
+    assert result._statement is not None
+    equations = sp.Tuple(*result._statement.given, *result._statement.when).atoms(sp.Eq)
+    known = {*model.parameters, *model.states, *sp.Tuple(*equations).free_symbols}
+    strangers = [s for s in result.witness or () if s not in known]
     if result.verdict != "refuted" or not strangers:
         return result
     notes = [note("stranger", symbol=symbol) for symbol in strangers]

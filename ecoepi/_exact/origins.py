@@ -29,6 +29,11 @@ def remember(subject: object, source: object) -> None:
     _recent.appendleft((_values(subject), source))
 
 
+def sources() -> list[object]:
+    """Those of the latest results, each once and the latest first."""
+    return list({id(source): source for _, source in tuple(_recent)}.values())
+
+
 def origin(subject: object) -> object:
     """The source of the latest result that `subject` is, or is a part of; or None."""
     parts = [part for part in _values(subject) if isinstance(part, sp.Basic) and not part.is_number]

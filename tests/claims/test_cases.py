@@ -83,6 +83,8 @@ def test_symbols_are_matched_honoured_or_refused():
         "$k$ is not a symbol of the model"
         in check.theorem(prey, "stable", sp.Symbol("k") < 1).evidence
     )
+    tied = check.theorem(prey, "stable", sp.Eq(sp.Symbol("k"), plain[1]))
+    assert tied.verdict == "refuted" and "not a symbol" not in tied.evidence
     n = sp.Symbol("n", integer=True, positive=True)
     assert check.implies([], n * (n - 1) >= 0).verdict != "refuted"
     assert check.implies([], sp.Symbol("z", nonzero=True) ** 2 > 0).verdict == "proved"
@@ -93,6 +95,20 @@ def test_a_formula_at_a_point_with_no_closed_form_uses_its_constraint():
     assert check.formula("(a - x^3)/b", point.point["x"]).verdict == "proved"
     assert check.formula({"x": "(a + x^3)/b"}, point.point).verdict == "refuted"
     assert check.formula("2b - 3a/x", point.jacobian[0, 0]).verdict == "proved"
+
+
+def test_a_formula_built_from_such_a_point_is_not_refuted_away_from_it():
+    point = CUBIC.equilibria()[0]
+    twice = 2 * point.jacobian
+    for compare, right, wrong, derived in [
+        (check.formula, "4b - 6a/x", "4b - 5a/x", twice.trace()),
+        (check.eigenvalues, ["4b - 6a/x"], ["4b - 5a/x"], twice),
+    ]:
+        found = compare(right, derived)
+        assert found.verdict == "undecided" and "about=" in found.evidence
+        assert compare(right, derived, about=point).verdict == "proved"
+        assert compare(right, derived, about=CUBIC).verdict == "refuted"
+        assert compare(wrong, derived).verdict == "refuted"
 
 
 def test_an_earlier_equilibrium_does_not_claim_a_bare_symbol():
