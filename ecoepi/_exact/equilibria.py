@@ -29,6 +29,8 @@ SECONDS = 20
 TRIALS = 20
 #: The share of the solver's effort for a question whose answer only shortens a result.
 SIDE_QUESTION = 0.002
+#: And for one that saves the reader a choice between roots.
+CHOICE = 0.1
 
 _SLOW = (
     "The symbolic computation was stopped after {} s. "
@@ -81,6 +83,10 @@ class Equilibrium:
             *(sp.Eq(c, 0, evaluate=False) for c in self.constraints),
             *(bound.condition() for bound in self.bounds),
         )
+
+    @property
+    def _may_exist(self) -> bool:
+        return may_hold(*self.model.given, self.exists_if, share=CHOICE)
 
     @property
     def _by_symbol(self) -> Exact:
@@ -252,9 +258,9 @@ def _confirm(equilibrium: Equilibrium) -> None:
         raise SolverError(f"{equilibrium} was computed as an equilibrium, but is none.")
 
 
-def may_hold(*conditions: sp.Basic) -> bool:
+def may_hold(*conditions: sp.Basic, share: float = SIDE_QUESTION) -> bool:
     """False if a small effort shows that the conditions never hold together."""
-    with suppress(GaveUp), budget(share=SIDE_QUESTION):
+    with suppress(GaveUp), budget(share=share):
         return example(*conditions) is not None
     return True
 

@@ -33,13 +33,15 @@ class Equilibria(list[E]):
     def pick(self, *present: Any, name: str = "E", index: int | None = None) -> E:
         """The equilibrium at which just the `present` states are non-zero, under `name`.
 
-        If there are several, `index` chooses one, counting from 0 in the order of this list.
+        If there are several, `index` chooses one, counting from 0 in the order of this list. It is
+        not needed if all but one are shown never to exist, as the negative root of a quadratic.
         """
         asked_for = [x for names in present for x in listed(names)]
         wanted = {find(x, self[0].point, "state") for x in asked_for} if self else set()
         found = [e for e in self if {x for x, v in e.point.items() if v != 0} == wanted]
-        if index is None and len(found) == 1:
-            index = 0
+        if index is None:
+            possible = [i for i, e in enumerate(found) if len(found) == 1 or e._may_exist]
+            index = possible[0] if len(possible) == 1 else None
         if isinstance(index, int) and -len(found) <= index < len(found):
             return replace(found[index], name=name)
         names = ", ".join(asked_for) or "no population"

@@ -64,6 +64,7 @@ class NumericEquilibrium:
     family: Family | None = None
     name: str = "E"
     unstable: bool = False
+    _may_exist = True
 
     @property
     def stable(self) -> bool | None:

@@ -191,6 +191,20 @@ def test_pick_shows_the_candidates_and_takes_an_index():
         found.pick("x", index=2)
 
 
+def test_pick_passes_over_a_root_that_never_exists():
+    vaccinated = Model(
+        {
+            "S": "mu - beta S I - (mu + p) S",
+            "V": "p S - e V I - mu V",
+            "I": "beta S I + e V I - (mu + g) I",
+        }
+    )
+    values = {"mu": 1, "beta": 6, "p": 1, "e": 2, "g": 1}
+    assert min(vaccinated.equilibria().pick("S V I").at(values).point.values()) > 0
+    with pytest.raises(ModelError, match="There are 2"):
+        Model({"x": "x (1 - x) - h"}).equilibria().pick("x")
+
+
 def test_an_implicit_equilibrium_is_told_from_its_neighbour():
     implicit = next(e for e in Model({"x": "(a - x - x^3)(x - 5)"}).equilibria() if e.free)
     assert implicit.at({"a": 2}).point["x"] == pytest.approx(1)
