@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 #: Paul Tol's light scheme: distinct for colour-blind readers, and not the populations' colours.
-SHADES = ("#77AADD", "#EEDD88", "#44BB99", "#EE8866", "#FFAABB", "#99DDFF", "#BBCC33", "#AAAA00")
+#: Its yellow is deepened, since a dark theme turns a pale one nearly grey.
+SHADES = ("#77AADD", "#E8C84A", "#44BB99", "#EE8866", "#FFAABB", "#99DDFF", "#BBCC33", "#AAAA00")
 NOTHING, UNKNOWN = "#e4e4e4", "#bdbdbd"
 
 
