@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 import sympy as sp
+from sympy.matrices.exceptions import MatrixError
 
 from .._errors import ModelError
 from .._exact.algebra import determinant, tidy, vanishes
@@ -22,6 +23,12 @@ from .statements import Entry, Equal, Statement
 Source = tuple[str, ...]
 #: A difference with more operations than this is not worth showing.
 _READABLE = 30
+#: Names that a paper may mean as constants, with the signs of that and what to write for them.
+_CONSTANTS = {
+    "e": ((sp.exp, sp.E), "exp(…)"),
+    "pi": ((sp.pi,), "sympy.pi"),
+    **dict.fromkeys("ijI", ((sp.I,), "sympy.I")),
+}
 
 
 def by_index(subject: object) -> dict[str, object]:
@@ -37,6 +44,8 @@ def by_index(subject: object) -> dict[str, object]:
 
 def paired(printed: object, derived: object) -> dict[str, tuple[object, object]]:
     if isinstance(printed, Mapping) and isinstance(derived, Mapping):
+        if missing := [name for name in printed if name not in derived]:
+            raise ModelError(f"Nothing was derived for {missing[0]!r}.")
         derived = [derived[name] for name in printed]
     theirs, ours = by_index(printed), by_index(derived)
     if ours.keys() != theirs.keys() or not ours:
@@ -60,6 +69,15 @@ def _parts_of(about: System | Equilibrium) -> Iterator[tuple[str, Source, sp.Exp
             yield f"{i + 1},{j + 1}", ("jacobian", states[i], states[j]), about.jacobian[i, j]
 
 
+def _exact(scope: Scope, written: object) -> sp.Expr:
+    """A formula to compare. Python's 1/3 would differ from a third, and refute it."""
+    inexact = sp.S(written).atoms(sp.Float) if isinstance(written, float | sp.Expr) else ()
+    for number in inexact:
+        if float(f"{float(number):.12g}") != float(f"{float(number):.15g}"):
+            raise ModelError(f"{number} is a rounded float. Use text, or sympy.Rational.")
+    return scope.formula(written)
+
+
 def _entries(scope: Scope, printed: object, derived: object) -> tuple[Entry, ...]:
     """The pairs to compare, each derived formula traced to its place in the model if it has one."""
     about = scope.equilibrium or scope.model
@@ -72,11 +90,18 @@ def _entries(scope: Scope, printed: object, derived: object) -> tuple[Entry, ...
         return next((name for _, name, p in parts if p == value and not value.is_number), None)
 
     pairs = paired(printed, derived)
-    ours = {index: scope.formula(pair[1]) for index, pair in pairs.items()}
+    ours = {index: _exact(scope, pair[1]) for index, pair in pairs.items()}
     return tuple(
-        Entry(index, scope.formula(pairs[index][0]), value, source(index, value))
+        Entry(index, _exact(scope, pairs[index][0]), value, source(index, value))
         for index, value in ours.items()
     )
+
+
+def _refuse_constants(scope: Scope, derived: sp.Basic) -> None:
+    """A formula is not refuted because its e, pi or i was taken for a symbol."""
+    for name, (signs, remedy) in _CONSTANTS.items():
+        if scope.is_new(name) and derived.has(*signs):
+            raise ModelError(f"In text, {name} is a plain symbol. For the constant, use {remedy}.")
 
 
 def _is_identity(statement: Statement, entry: Entry) -> bool:
@@ -218,12 +243,16 @@ def formula(
         derives coordinates and entries of the Jacobian again from the equations.
     """
     scope = Scope(
-        about or _implicit_origin(derived, printed), where, derived, printed, correct, given
+        about or _implicit_origin(derived, printed), where, given, derived, printed, correct
     )
     names = name if isinstance(name, str) else tuple(name)
 
     def stated(theirs: object) -> Statement:
-        return scope.statement(Equal(_entries(scope, theirs, derived), names), given=given)
+        entries = _entries(scope, theirs, derived)
+        if not isinstance(names, str) and [e.index for e in entries] != list(by_index(names)):
+            raise ModelError("A list of names needs one name for each entry of a list.")
+        _refuse_constants(scope, sp.Tuple(*(entry.derived for entry in entries)))
+        return scope.statement(Equal(entries, names))
 
     statement = stated(printed)
     correction, _ = _compare(stated(derived if correct is None else correct))
@@ -250,6 +279,15 @@ def _in_order_of(printed: list[sp.Expr], roots: list[sp.Expr], scope: Scope) -> 
     return [matched[i] if i in matched else roots.pop(0) for i in range(len(printed))]
 
 
+def _short_eigenvalues(matrix: sp.Matrix) -> list[sp.Expr] | None:
+    """The eigenvalues, if they have formulas that are worth showing as a correction."""
+    with suppress(MatrixError):
+        roots: list[sp.Expr] = matrix.eigenvals(multiple=True, cubics=False, quartics=False)
+        if not sp.Tuple(*roots).has(sp.CRootOf):
+            return roots
+    return None
+
+
 def eigenvalues(
     printed: Sequence[Written],
     matrix: sp.Matrix,
@@ -271,7 +309,7 @@ def eigenvalues(
             f"A matrix of {matrix.rows} rows has as many eigenvalues, not {len(printed)}."
         )
     scope = Scope(
-        about or _implicit_origin(matrix, printed), where, matrix, printed, correct, given
+        about or _implicit_origin(matrix, printed), where, given, matrix, printed, correct
     )
     cells = _entries(scope, matrix, matrix)
     matrix = sp.Matrix(*matrix.shape, [cell.derived for cell in cells])
@@ -280,7 +318,7 @@ def eigenvalues(
     characteristic = determinant(z * sp.eye(matrix.rows) - matrix)
 
     def stated(theirs: list[sp.Expr], ours: list[sp.Expr]) -> Statement:
-        return scope.statement(Equal(_entries(scope, theirs, ours), names, cells), given=given)
+        return scope.statement(Equal(_entries(scope, theirs, ours), names, cells))
 
     def are_roots(values: list[sp.Expr]) -> Check:
         statement = stated(values, values)
@@ -291,14 +329,17 @@ def eigenvalues(
         at_nodes = [compare(gap.xreplace({z: k}), "==") for k in range(len(values))]
         return decide(statement, statement.hypotheses(), sp.And(*at_nodes))
 
-    values = [scope.formula(value) for value in printed]
+    values = [_exact(scope, value) for value in printed]
+    _refuse_constants(scope, sp.Tuple(*matrix, sp.I))
     result = are_roots(values)
     if result.verdict != "refuted":
         return result
     again = partial(eigenvalues, printed, matrix, correct=correct, given=given, where=where)
     if (doubt := _true_at_an_equilibrium(stated(values, values), matrix, again)) is not None:
         return doubt
-    roots = matrix.eigenvals(multiple=True) if correct is None else correct
+    roots = _short_eigenvalues(matrix) if correct is None else correct
+    if roots is None:
+        return result
     roots = _in_order_of(values, [scope.formula(root) for root in roots], scope)
     correction = are_roots(roots)
     if not correction:

@@ -237,14 +237,15 @@ def count(
     """Check that exactly `number` equilibria have just the populations `present`, if `when`.
 
     No closed form is needed, but the equations must reduce to one polynomial in one population.
+    A state that may be negative is no population: it takes any value, and that includes 0.
     """
     if not isinstance(model, System) or type(number) is not int or number < 0:
         raise ModelError('Give a model, its states and a count, as in count(m, ["S", "I"], 2).')
-    scope = Scope(model, where, when, given)
+    scope = Scope(model, where, given, when)
     states = model.symbols(listed(present))
     if strangers := [x for x in states if x not in model.states]:
         raise ModelError(f"{strangers[0]} is not a state of the model.")
-    statement = scope.statement(Count(states, number), when, given)
+    statement = scope.statement(Count(states, number), when)
     return within_a_minute(
         statement,
         lambda: decide_number(statement, on_face(statement, states), range(number, number + 1)),

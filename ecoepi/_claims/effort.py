@@ -20,6 +20,8 @@ _STOPPED = f"the search was stopped after {SECONDS} s, so a quicker machine may 
 def within_a_minute(statement: Statement, search: Callable[[], Check]) -> Check:
     """The result of `search` on a statement about a whole model, or "undecided" if it gives up."""
     assert statement.model is not None
+    if defined := [x for x in statement.model.states if x in statement.where]:
+        raise ModelError(f"where= cannot give the state {defined[0]} a value here.")
     if statement.equilibrium is None:
         conditions = statement.written_out(sp.And(*statement.given, *statement.when))
         if states := [x for x in statement.model.states if conditions.has(x)]:

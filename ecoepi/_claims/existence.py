@@ -1,12 +1,14 @@
 """Theorems that an equilibrium exists: it is real, and its non-zero populations are positive."""
 
 import sys
+from collections.abc import Iterator
 from dataclasses import replace
 
 import sympy as sp
 
+from .._exact.algebra import denominators, tidy, vanishes
 from .._exact.logic import example
-from .._exact.solver import GaveUp
+from .._exact.solver import GaveUp, needs
 from .counting import Solutions, decide_number, on_face
 from .decision import both_ways, compare, decide
 from .effort import within_a_minute
@@ -24,20 +26,48 @@ def _located(result: Check) -> Check:
     return replace(result, _notes=(place(result._statement, values),), witness=values)
 
 
+def _own_face(statement: Statement) -> Solutions:
+    return on_face(statement, [x for x, value in statement.point.items() if value != 0])
+
+
 def _at_poles(result: Check) -> Check:
     """Where its formulas divide by zero, the model may have no such equilibrium at all."""
     statement = result._statement
     assert statement is not None
-    present = [x for x, value in statement.point.items() if value != 0]
     for pole in statement.nonzero:
         try:
             witness = example(*statement.hypotheses(), compare(pole, "=="))
             values = all_values(statement, witness)
-            if on_face(statement, present).number_at(values, most=1) == 0:
+            if _own_face(statement).number_at(values, most=1) == 0:
                 none = note("equilibria", at=values, n=0)
                 return Check("refuted", replace(statement, nonzero=()), (none,), values)
         except GaveUp:
             continue
+    return result
+
+
+def _has_a_value(statement: Statement) -> Iterator[sp.Basic]:
+    """That a closed form has a value, and is at no pole of the model but for a lasting 0/0."""
+    assert statement.model is not None
+    point = statement.point
+    for part, op in needs(sp.Tuple(*(v for x, v in point.items() if not x.is_nonnegative))):
+        yield compare(1 / part if op == "!=" else part, op)
+    present = {x: sp.Dummy(positive=True) for x in point if x.is_nonnegative and point[x] != 0}
+    for divisor in denominators(statement.written_out(sp.Tuple(*statement.model._drift))):
+        there = divisor.xreplace(point)
+        if not (divisor.xreplace(present).is_positive or vanishes(there)):
+            yield compare(1 / tidy(there), "!=")
+
+
+def _some_root(statement: Statement, solutions: Solutions) -> Check:
+    """At special values the equilibrium may lie just where its formulas are 0/0."""
+    result = decide_number(statement, solutions, range(1, sys.maxsize))
+    poles = [compare(d, "==") for d in denominators(sp.Tuple(*statement.point.values()))]
+    if result.verdict == "refuted" and poles:
+        face = _own_face(statement)
+        missed = replace(face, conditions=(*face.conditions, sp.Or(*poles)))
+        if missed.number_at(result.witness or {}, most=1):
+            raise GaveUp("its formulas miss an equilibrium at some special values")
     return result
 
 
@@ -53,14 +83,14 @@ def _sufficient(statement: Statement, condition: sp.Basic) -> Check:
         return _located(decide(statement, [*statement.hypotheses(), *is_root], condition))
     signs = tuple(part for part in sp.And.make_args(condition) if not isinstance(part, sp.Eq))
     solutions = Solutions(free, equations, (*signs, *(x > 0 for x in free if x.is_nonnegative)))
-    return within_a_minute(
-        statement, lambda: decide_number(statement, solutions, range(1, sys.maxsize))
-    )
+    return within_a_minute(statement, lambda: _some_root(statement, solutions))
 
 
 def exists(statement: Statement) -> Check:
     assert statement.equilibrium is not None
     condition = statement.written_out(statement.equilibrium.exists_if)
+    if not statement.equilibrium.free:
+        condition &= sp.And(*_has_a_value(statement))
     forward = _sufficient(statement, condition)
     if not statement.iff or forward.verdict == "refuted":
         return forward

@@ -31,9 +31,9 @@ def implies(
         A model, whose symbols, definitions and standing assumptions then apply. Or one of its
         equilibria, which is then assumed to exist; a state means its value there.
     """
-    scope = Scope(about, where, hypotheses, conclusion, given)
+    scope = Scope(about, where, given, hypotheses, conclusion)
     claimed = scope.conditions(conclusion)
-    statement = scope.statement(Holds(claimed), hypotheses, given)
+    statement = scope.statement(Holds(claimed), hypotheses)
     return decide(statement, statement.hypotheses(), statement.meaning(sp.And(*claimed)))
 
 
@@ -41,9 +41,9 @@ def equivalent(
     one: When, other: When, *, given: When = (), where: Where = None, about: About = None
 ) -> Check:
     """Check that `one` holds if and only if `other` does. See `implies` for the arguments."""
-    scope = Scope(about, where, one, other, given)
+    scope = Scope(about, where, given, one, other)
     claimed = scope.conditions(one)
-    statement = scope.statement(Holds(claimed), other, given, iff=True)
+    statement = scope.statement(Holds(claimed), other, iff=True)
     left, right = (statement.meaning(sp.And(*side)) for side in (claimed, statement.when))
     assumed = statement.assumed()
     return both_ways(
@@ -55,9 +55,9 @@ def possible(
     condition: When, *, given: When = (), where: Where = None, about: About = None
 ) -> Check:
     """Check that `condition` holds for some values, and give an exact example."""
-    scope = Scope(about, where, condition, given)
+    scope = Scope(about, where, given, condition)
     wanted = scope.conditions(condition)
-    statement = scope.statement(Possible(wanted), given=given)
+    statement = scope.statement(Possible(wanted))
     try:
         point = example(*statement.assumed(), *map(statement.meaning, wanted))
     except GaveUp as reason:

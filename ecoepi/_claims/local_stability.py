@@ -6,7 +6,7 @@ import sympy as sp
 
 from .._errors import ModelError, SolverError
 from .._exact.stability import KINDS
-from .decision import both_ways, decide
+from .decision import both_ways, compare, decide
 from .outcome import Check, note
 from .statements import Statement
 from .witnesses import Seen, all_values, look_at_equilibrium, place
@@ -31,20 +31,27 @@ def _condition(statement: Statement, kind: str) -> sp.Basic:
     return statement.written_out(statement.equilibrium.kind_if(kind))
 
 
+def _or_on_boundary(statement: Statement, kind: str) -> sp.Basic:
+    """A condition that fails only where eigenvalues off the boundary make it another kind."""
+    wanted = _condition(statement, kind)
+    try:
+        if kind in _OPPOSITE:
+            return ~_condition(statement, _OPPOSITE[kind])
+        return wanted | _condition(statement, "non-hyperbolic")
+    except ModelError:  # too many states for those. Hurwitz's inequalities hold weakly at the edge
+        return wanted.xreplace({c: compare(c.gts, ">=", c.lts) for c in wanted.atoms(sp.Gt, sp.Lt)})
+
+
 def _sufficient(statement: Statement, kind: str) -> Check:
     """The "if" direction. A hyperbolic counterexample is preferred to one on the boundary."""
-    hypotheses, wanted = statement.hypotheses(), _condition(statement, kind)
-    result = decide(statement, hypotheses, wanted)
+    hypotheses = statement.hypotheses()
+    result = decide(statement, hypotheses, _condition(statement, kind))
     if result.verdict != "refuted":
         return result
     result, seen = _confirmed(result, kind, expected=False)
     if 0 not in seen.sides or (kind == "stable" and seen.is_kind("unstable")):
         return result
-    if kind in _OPPOSITE:
-        or_on_boundary = ~_condition(statement, _OPPOSITE[kind])
-    else:
-        or_on_boundary = wanted | _condition(statement, "non-hyperbolic")
-    clear = decide(statement, hypotheses, or_on_boundary)
+    clear = decide(statement, hypotheses, _or_on_boundary(statement, kind))
     if clear.verdict == "refuted":
         return _confirmed(clear, kind, expected=False)[0]
     if kind in _OPPOSITE:  # there the nonlinear terms decide, and they may bear the claim out

@@ -19,6 +19,8 @@ from .statements import Numbers, Settles, Statement
 
 #: A state that has fallen to this share of its peak is the solver's noise, and need fall no more.
 _NOISE = 1e-7
+#: What a computed float may be off by, as a share of its size.
+_ROUNDING = Decimal("1e-14")
 #: The comma in such a number may also mark thousands, as the computed value may suggest.
 _THOUSANDS = r"[-+]?[1-9]\d{0,2},\d{3}"
 
@@ -26,7 +28,7 @@ _THOUSANDS = r"[-+]?[1-9]\d{0,2},\d{3}"
 def _read_printed(text: object) -> str:
     if isinstance(text, str):
         digits = plain(text).strip()
-        if re.fullmatch(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", digits):
+        if re.fullmatch(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d{1,3})?", digits):
             return digits.replace(",", ".")
     raise ModelError(f'Give the printed number as text, like "0.60", not {text!r}.')
 
@@ -47,9 +49,9 @@ def _agreement(stated: Decimal, value: float, digits: int | None) -> str | None:
     if digits and stated:
         place = max(place, stated.adjusted() - digits + 1)
     unit = Decimal(10) ** place
-    if abs(exact - stated) <= unit / 2:
+    if abs(exact - stated) <= unit / 2 + _ROUNDING * abs(exact):
         return "rounded"
-    if place <= -2 and exact * stated > 0 and 0 <= abs(exact) - abs(stated) < unit:
+    if place <= -2 and exact * stated >= 0 and 0 <= abs(exact) - abs(stated) < unit:
         return "cut off"
     return None
 
@@ -69,15 +71,23 @@ def number(
     digits
         Compare only this many significant digits, as for the last ones of a numeric solver.
     """
+    if digits is not None and digits < 1:
+        raise ModelError(f"digits= must be at least 1, not {digits}.")
     pairs = paired(printed, computed)
     texts, shown, agreements = [], [], []
     for theirs, ours in pairs.values():
         text, value = _read_printed(theirs), _read_computed(ours)
         agreements.append(_agreement(Decimal(text), value, digits))
         nearer_thousands = abs(value) > 1000**0.5 * abs(float(text))
+        whole = text.replace(".", "")
         if nearer_thousands and re.fullmatch(_THOUSANDS, plain(str(theirs)).strip()):
-            either = f"{text} or {text.replace('.', '')}"
-            raise ModelError(f"Is the printed number {theirs} meant as {either}? Write that.")
+            raise ModelError(
+                f"Is the printed number {theirs} meant as {text} or {whole}? Write that."
+            )
+        if re.fullmatch(_THOUSANDS, text.replace(".", ",")) and _agreement(
+            Decimal(whole), value, digits
+        ):
+            raise ModelError(f"If the point in {theirs} marks thousands, write {whole}.")
         texts.append(text.replace("-", "−"))
         two_more = len(Decimal(text).as_tuple().digits) + 2
         shown.append(_markup.number(value, min(max(two_more, 5), 12)))
@@ -93,13 +103,20 @@ def number(
     return Check("reproduced", Statement(stated), tuple(notes))
 
 
-def _rests_at(series: np.ndarray, value: float, within: float) -> bool:
-    """Whether one state has arrived, judged by its own size alone."""
-    length = 1 + series.shape[-1] // 20
+def _rests_at(run: Run, at: NumericEquilibrium, state: str, within: float) -> bool:
+    """Whether one state has arrived, judged by its own size alone.
+
+    A run that is bound for another place also closes in, but ever more slowly. So it must keep
+    half the pace of the slowest eigenvalue.
+    """
+    series, value, length = run[state], at.point[state], 1 + len(run.t) // 20
+    span, roots = run.t[-1] - run.t[-1 - length], at.eigenvalues
+    slowest = np.abs(roots).max() if run.model.discrete else np.exp(min(roots.real.max(), 0))
+    shrinks = min(1 - within, min(slowest, 1) ** (span / 2))
     gap, peak = np.abs(series - value), np.abs(series).max(axis=-1)
     last, before = gap[..., -length:].max(axis=-1), gap[..., -2 * length :].max(axis=-1)
     is_there = last <= within * (abs(value) or _NOISE * peak)
-    is_closing_in = (last < within * peak) & (last < (1 - within) * before)
+    is_closing_in = (last < within * peak) & (last < shrinks * before)
     return bool((is_there | is_closing_in).all())
 
 
@@ -125,7 +142,8 @@ def settles(
 
     The eigenvalues or multipliers must tell the same story as the runs, or the verdict is
     undecided. A run has arrived when, for its last twentieth, each state stays `within` this share
-    of its own size at `at`; or within this share of its own peak, while it still closes in.
+    of its own size at `at`; or within this share of its own peak, while it closes in as
+    quickly as the eigenvalues say.
     """
     runs = [runs] if isinstance(runs, Run) else list(runs)
     if not runs or not isinstance(at, NumericEquilibrium | Cycle):
@@ -139,7 +157,7 @@ def settles(
     else:
         claim, stable = Settles(at.name, tuple(at.point.values())), at.stable
         unstable = at.unstable
-        arrived = [all(_rests_at(run[x], v, within) for x, v in at.point.items()) for run in runs]
+        arrived = [all(_rests_at(run, at, x, within) for x in at.point) for run in runs]
         digits = 6 if runs[0].model.discrete else 4
         spectrum = note("spectrum", values=_markup.numbers(at.eigenvalues, digits), kind=at.kind)
     if stable and all(arrived):

@@ -1,7 +1,7 @@
 """Read the arguments of a check, so that one name means one symbol throughout."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import fields, is_dataclass
+from dataclasses import fields, is_dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
@@ -10,12 +10,15 @@ from sympy.logic.boolalg import Boolean
 
 from .._errors import ModelError
 from .._exact.equilibria import Equilibrium
+from .._exact.solver import declared_signs, needs
 from .._model.conditions import replaced
 from .._model.definitions import resolved
 from .._model.formulas import matched, read_condition, read_formula
 from .._model.names import find, is_name, key, spell
-from .._model.system import Exact, System
-from .statements import Conclusion, Conditions, Statement
+from .._model.signs import signs_allowed
+from .._model.system import Exact, System, several
+from .decision import compare, follows
+from .statements import Conclusion, Conditions, Equal, Holds, Possible, Statement
 
 #: Text or SymPy.
 Written: TypeAlias = str | sp.Basic | int | float
@@ -51,10 +54,51 @@ def _identity(symbol: sp.Symbol) -> str:
     return key(symbol.name) if is_name(symbol.name) and not symbol.is_Dummy else str(symbol)
 
 
-class Scope:
-    """The symbols of one check: those of its model, its abbreviations and its `subjects`."""
+def _ranges_at_stake(statement: Statement) -> Iterator[sp.Basic]:
+    """That a is positive, if a condition such as a ≥ 0 reads as if it need not be."""
+    claim = statement.conclusion
+    claimed = claim.conditions if isinstance(claim, Holds | Possible) else ()
+    for bound in sp.ordered(sp.Tuple(*statement.given, *statement.when, *claimed).atoms(sp.Rel)):
+        for name, other in (bound.args, bound.args[::-1]):
+            is_positive = name.is_Symbol and name.is_positive and name not in statement.where
+            is_low = other.is_number and other.is_nonpositive
+            if is_positive and is_low and bound.canonical != compare(name, ">"):
+                yield compare(name, ">")
 
-    def __init__(self, about: About, where: Where, *subjects: object) -> None:
+
+def _needs_of_model(statement: Statement) -> Iterator[sp.Basic]:
+    """What gives the equations a value, and keeps the parameters that where= sets in range."""
+    if (model := statement.model) is None:
+        return
+    for part, op in needs(sp.Tuple(*model.equations.values())):
+        if not part.has(*model.states):
+            yield compare(part, op)
+    for p in (p for p in model.parameters if p in statement.where):
+        if statement.where[p] != 0:
+            yield from (compare(p, op) for op in declared_signs(p))
+        elif p.is_positive and statement.equilibrium and type(statement.conclusion) is not Equal:
+            raise ModelError(
+                f"The conditions on {statement.equilibrium.name} were derived for {p} > 0. To set "
+                f'it to 0, give the model nonnegative="{p}".'
+            )
+
+
+def _with_nothing_tacit(statement: Statement) -> Statement:
+    """`statement`, with all that the verdict takes for granted among what it says is given."""
+    given = [statement.written_out(condition) for condition in statement.given]
+    needed = [c for c in _needs_of_model(statement) if not follows(given, statement.written_out(c))]
+    whole = dict.fromkeys([*statement.given, *_ranges_at_stake(statement), *needed])
+    return replace(statement, given=tuple(whole))
+
+
+class Scope:
+    """The symbols of one check: those of its model, its abbreviations and its `subjects`.
+
+    A name that occurs only in text is positive, unless `given` lets it be zero or negative. An
+    abbreviation has no sign of its own.
+    """
+
+    def __init__(self, about: About, where: Where, given: When, *subjects: object) -> None:
         if not isinstance(about, System | Equilibrium | None):
             raise ModelError(f"Expected a model, or one of model.equilibria(), not {about!r}.")
         if not isinstance(where, Mapping | None):
@@ -67,8 +111,12 @@ class Scope:
         where = where or {}
         for name in where:
             self._abbreviate(name)
-        for symbol in symbols_in([where, subjects]):
+        for symbol in symbols_in([where, subjects, given]):
             self._meet(symbol)
+        self._given = given
+        self._signs = signs_allowed(several(given))
+        self._signs |= {key(name): "real" for name in where if isinstance(name, str)}
+        self._not_from_text = {*self._known, *self._signs}
         own = {self.formula(name): self.formula(value) for name, value in where.items()}
         self._definitions = (self.model.where if self.model else {}) | own
         self.where = resolved(self._definitions)
@@ -94,7 +142,12 @@ class Scope:
         self._renamed[symbol] = ours
 
     def _any_symbol(self, name: str) -> sp.Symbol:
-        return self._known.setdefault(key(name), sp.Symbol(spell(name), positive=True))
+        sign = self._signs.get(key(name), "positive")
+        return self._known.setdefault(key(name), sp.Symbol(spell(name), **{sign: True}))
+
+    def is_new(self, name: str) -> bool:
+        """Whether text has used this name, which nothing else gives a meaning."""
+        return name in self._known and name not in self._not_from_text
 
     def _known_symbol(self, name: str) -> sp.Symbol:
         if self.model is None or key(name) in self._known:
@@ -129,13 +182,12 @@ class Scope:
             for part in parts
         )
 
-    def statement(
-        self, conclusion: Conclusion, when: When = (), given: When = (), iff: bool = False
-    ) -> Statement:
+    def statement(self, conclusion: Conclusion, when: When = (), iff: bool = False) -> Statement:
         """The statement, with the model's standing assumptions and the definitions it uses."""
         cause = self.conditions(when)
         standing = self.model.given if self.model else ()
-        assumed = tuple(dict.fromkeys(standing + self.conditions(given)))
+        assumed = tuple(dict.fromkeys(standing + self.conditions(self._given)))
         parameters = self.model.parameters if self.model else ()
         used = definitions_in([conclusion, cause, assumed, parameters], self._definitions)
-        return Statement(conclusion, cause, iff, assumed, used, self.model, self.equilibrium)
+        stated = Statement(conclusion, cause, iff, assumed, used, self.model, self.equilibrium)
+        return _with_nothing_tacit(stated)

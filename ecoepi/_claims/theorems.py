@@ -86,6 +86,6 @@ def theorem(
         return globally_stable(equilibrium, when, iff, given, where, lyapunov, within)
     if lyapunov is not None or within is not None:
         raise ModelError('lyapunov= and within= belong to the kind "globally stable".')
-    statement = Scope(equilibrium, where, when, given).statement(IsKind(kind), when, given, iff)
+    statement = Scope(equilibrium, where, given, when).statement(IsKind(kind), when, iff)
     result = exists(statement) if kind == "exists" else is_kind(statement, kind)
     return _naming_strangers(result, equilibrium.model)

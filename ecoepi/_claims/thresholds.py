@@ -14,6 +14,7 @@ from .._exact.solver import GaveUp
 from .._exact.stability import characteristic, condition, hurwitz_minors
 from .._model.system import System
 from .decision import compare, exception, follows
+from .dynamics.flow import JUMPS, KINKED
 from .effort import within_a_minute
 from .outcome import Check, Note, note
 from .scope import Scope, When, Where, Written
@@ -166,7 +167,7 @@ def _decide(at: _Threshold, kind: str) -> Check:
     within = example(*hypotheses)
     if within is None:
         return Check("undecided", statement, (note("vacuous"),))
-    if at.drift.has(sp.Abs, sp.Min, sp.Max, sp.Heaviside):
+    if at.drift.has(*KINKED, *JUMPS):
         raise GaveUp("the model is not smooth")
     criterion = (
         {"hopf": _hopf, "flip": _flip}[kind](at) if kind in KINDS[:2] else _branching(at, kind)
@@ -215,12 +216,12 @@ def bifurcation(
         raise ModelError(f"Unknown kind {kind!r}. Known: {', '.join(KINDS)}.")
     if kind == ("hopf" if model.discrete else "flip") or (kind == "hopf" and len(model.states) < 2):
         raise ModelError('"hopf" is for flows in two or more states, and "flip" for maps.')
-    scope = Scope(found, where, at, when, given)
+    scope = Scope(found, where, given, at, when)
     (symbol,) = model.symbols([parameter])
-    if symbol not in model.parameters:
-        raise ModelError(f"{symbol} is not a parameter of the model.")
+    if symbol not in model.parameters or symbol in scope.where:
+        raise ModelError(f"{symbol} is not a free parameter of the model.")
     threshold = scope.formula(at, strict=True)
-    moving = scope.statement(Bifurcates(kind, symbol, threshold), when, given)
+    moving = scope.statement(Bifurcates(kind, symbol, threshold), when)
     value = moving.written_out(threshold)
     if value.has(symbol, *model.states):
         raise ModelError(f"Solve the threshold for {symbol}: at= must hold other parameters only.")

@@ -23,6 +23,8 @@ EFFORT, SECONDS = 20_000_000, 60
 #: The order of the unknowns can make a question easy or hopeless. Each attempt has an order (z3's
 #: own is 0, Brown's is 1) and a share of the effort.
 _ATTEMPTS = ((0, 0.03), (1, 0.3), (0, 1.0))
+#: z3 cannot be stopped while it works on the polynomial of a root such as x^0.3859.
+HIGHEST_ROOT = 100
 
 COMPARE = {
     "<": operator.lt,
@@ -182,6 +184,8 @@ def _facts_about(expr: sp.Expr, w: sp.Symbol) -> sp.Basic:
         return sp.Rel(gap, 0, op, evaluate=False)
 
     if expr.is_Pow and expr.exp.is_Rational and not expr.exp.is_Integer:
+        if expr.exp.q > HIGHEST_ROOT:
+            raise GaveUp(f"{expr} is too high a root")
         return has_sign(w, ">=") & has_sign(w**expr.exp.q - expr.base**expr.exp.p, "==")
     if isinstance(expr, sp.Abs | sp.Max | sp.Min):
         options = (expr.args[0], -expr.args[0]) if isinstance(expr, sp.Abs) else expr.args

@@ -60,6 +60,11 @@ ESCAPING = Model(
     {"u": "-6u/(1 + u^2)^2 + 2v", "v": "-2(u + v)/(1 + u^2)^2"},
     real="u v",
 )
+POLE = Model({"x": "(a - x)/(x - b)"})
+DECAY = Model({"x": "-m x"})
+STAGES = Model({"A": "b D - A", "B": "A - B", "C": "B - C", "D": "C - D - D^2"})
+#: At a = 1 and b = 1/2 it rests at (1/2, 1), where the formula y = (x - b)/(a x - b) fails.
+HIDDEN = Model({"x": "x y - y^2 + x^2 + x^2 y", "y": "x (b - b y - x + a x y)"})
 VOLTERRA = "x - x^* - x^* ln(x/x^*) + {} (y - y^* - y^* ln(y/y^*))"
 
 
@@ -77,6 +82,8 @@ def formulas(model, kind, when=(), **point):
 
 
 a, b, c, d = sp.symbols("a b c d", positive=True)
+u = sp.Symbol("u", real=True)
+BENT = Map({"u": sp.Piecewise((-b * u, u <= 0), (u / 2, True))}, real="u")
 RATIO_ROOT = sp.sqrt((a - b) / (c - d))
 
 #: name: (verdict, check)
@@ -149,7 +156,60 @@ CASES = {
         "refuted",
         lambda: check.theorem(at(Model({"x": "c + b x - d x"}), "x"), "exists", "d >= b", iff=True),
     ),
+    "signed, and absent at a pole": (
+        "refuted",
+        lambda: check.theorem(at(Model({"u": "c + (b - d) u"}, real="u"), "u"), "exists"),
+    ),
+    "on a pole of the model": ("refuted", lambda: formulas(POLE, "exists", x="a")),
+    "off a pole of the model": (
+        "proved",
+        lambda: check.theorem(at(POLE, "x"), "exists", "a != b", iff=True),
+    ),
+    "where its formulas are 0/0": (
+        "undecided",
+        lambda: check.theorem(at(HIDDEN, "x y"), "exists", ["a = 1", "b = 1/2"]),
+    ),
+    "an abbreviation has no sign": (
+        "refuted",
+        lambda: check.implies("T < 1", "abs(T) < 1", where={"T": "a - b"}),
+    ),
+    "a multiplier by name": (
+        "proved",
+        lambda: check.theorem(at(LOGISTIC_MAP, "x"), "stable", "abs(L) < 1", where={"L": "2 - r"}),
+    ),
+    "given a sign": ("refuted", lambda: check.implies("a^2 < 1", "a > 0", given="-1 < a")),
+    "a parameter keeps its sign": (
+        "proved",
+        lambda: check.theorem(
+            at(Model({"x": "x (1 - m - b)"})), "stable", "b > 1", where={"m": "1 - a"}
+        ),
+    ),
+    "a model with no value": (
+        "proved",
+        lambda: check.count(Model({"x": "(1 - x)/(a - b)"}), "x", 1),
+    ),
+    "four coupled states": ("refuted", lambda: check.theorem(at(STAGES), "stable", "b <= 2")),
+    "four on the boundary": ("undecided", lambda: check.theorem(at(STAGES), "stable", "b <= 1")),
+    "eigenvalues with no formula": (
+        "refuted",
+        lambda: check.eigenvalues([-1, -2, -3], sp.Matrix([[-1, 1, 0], [0, -2, 1], [1, 0, -3]])),
+    ),
+    "a constant": ("proved", lambda: check.implies([], "exp(1) > 2")),
+    "a power": ("proved", lambda: formulas(Map({"x": "a^p x"}), "stable", "a < 1", x=0)),
+    "a high root": ("undecided", lambda: check.implies("a > 1", "a^0.3859 > 1")),
     # Regions
+    "sliding along a jump": (
+        "undecided",
+        lambda: check.invariant(Model({"a": 2 - 3 * sp.Heaviside(a - 1, 1)}), "a <= 1"),
+    ),
+    "a wall that loses its value": (
+        "undecided",
+        lambda: check.invariant(Model({"x": "x - 1"}), "log(x) <= 0"),
+    ),
+    "a wall that a parameter removes": (
+        "proved",
+        lambda: check.invariant(DECAY, "x <= 1/(1 - m)"),
+    ),
     "total": ("proved", lambda: check.invariant(SEIR, "S + E + I + R <= A/mu")),
     "total with a 0/0 point": ("proved", lambda: check.invariant(STANDARD, "N <= A/mu")),
     "half the total": ("refuted", lambda: check.invariant(SEIR, "S + E + I + R <= A/(2 mu)")),
@@ -174,6 +234,10 @@ CASES = {
     "population": ("proved", lambda: check.bounded(SEIR, "S + E + I + R", by="A/mu")),
     "part of it": ("proved", lambda: check.bounded(SIRS, "S + I", by="A/mu")),
     "half of it": ("refuted", lambda: check.bounded(SEIR, "S + I", by="A/(2 mu)")),
+    "a ratio": (
+        "refuted",
+        lambda: check.bounded(Model({"x": "x (1 - x)", "y": "y (x - y)"}), "y/x", by="1/2"),
+    ),
     "prey": ("proved", lambda: check.bounded(LOTKA, "x", by="K")),
     "weighted sum": ("proved", lambda: check.bounded(LOTKA, "x + a y/b", by="K (r + d)^2/(4 r d)")),
     "top predator": ("proved", lambda: check.bounded(CHAIN, "z")),
@@ -366,6 +430,10 @@ CASES = {
         ),
     ),
     "flip": ("proved", lambda: check.bifurcation(at(LOGISTIC_MAP, "x"), "flip", "r", at=3)),
+    "flip on one side": (
+        "undecided",
+        lambda: check.bifurcation({"u": 0}, "flip", "b", at=1, about=BENT),
+    ),
     "flip misplaced": (
         "refuted",
         lambda: check.bifurcation(at(LOGISTIC_MAP, "x"), "flip", "r", at=4),

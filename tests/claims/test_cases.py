@@ -2,7 +2,7 @@
 
 import pytest
 import sympy as sp
-from claims_cases import ALLEE, CASES, CUBIC, HOLLING, LOTKA, SEIR, at, result
+from claims_cases import ALLEE, CASES, CUBIC, DECAY, HOLLING, LOTKA, NEUTRAL, SEIR, at, result
 
 from ecoepi import Map, Model, ModelError, check
 from ecoepi._claims import effort
@@ -28,6 +28,8 @@ def test_verdict(name):
         ("a root lets solutions leave", "no derivative"),
         ("touches without crossing", "transversality"),
         ("degenerate", "the sign of a"),
+        ("where its formulas are 0/0", "special values"),
+        ("flip on one side", "not smooth"),
     ],
 )
 def test_a_proof_that_lacks_one_hypothesis_names_it(name, hypothesis):
@@ -48,6 +50,49 @@ def test_a_caveat_is_in_the_statement_and_survives_other_words():
     caveat = "leaves out the values where $a - 1 = 0$"
     assert caveat in result("pole").printed
     assert caveat in check.all_of(result("mean"), result("pole"), printed="Both hold.").printed
+
+
+def test_a_range_that_the_verdict_rests_on_is_in_the_statement():
+    assert check.implies("a >= 0", "a b > 0").printed.startswith("Given $a > 0$")
+    assert "$m > 0$" in check.theorem(at(DECAY), "stable", given="m >= 0").printed
+    assert "$m > 0$" in result("a parameter keeps its sign").printed
+    assert result("a model with no value").printed.startswith(r"Given $a - b \neq 0$")
+    assert "leaves out" in result("total with a 0/0 point").printed
+
+
+@pytest.mark.parametrize(
+    ("mistake", "advice"),
+    [
+        (lambda: check.theorem(at(DECAY), "stable", where={"m": 0}), "nonnegative="),
+        (lambda: check.count(LOTKA, "x", 1, where={"x": 1}), "the state x"),
+        (lambda: check.bifurcation(at(HOLLING, "x y"), "hopf", "K", 3, where={"K": 2}), "free"),
+        (lambda: check.formula("a/3", 1 / 3 * a), "rounded float"),
+        (lambda: check.formula("e^(-a)", sp.exp(-a)), "exp"),
+        (lambda: check.formula("2 pi/a", 2 * sp.pi / a), "sympy.pi"),
+        (
+            lambda: check.eigenvalues(["i sqrt(r d)", "-i sqrt(r d)"], at(NEUTRAL, "x y").jacobian),
+            "sympy.I",
+        ),
+        (lambda: check.formula([a, b], [a, b], name=["x"]), "each entry"),
+        (lambda: check.number({"x": "1"}, {"y": 1}), "Nothing was derived"),
+        (lambda: check.number("12.500", 12500), "write 12500"),
+        (lambda: check.number("1", 5, digits=-1), "at least 1"),
+    ],
+)
+def test_what_would_give_a_wrong_verdict_is_refused(mistake, advice):
+    with pytest.raises(ModelError, match=advice):
+        mistake()
+
+
+def test_a_number_is_not_refuted_by_the_rounding_of_a_float():
+    assert check.number("0." + 20 * "3", sp.Rational(1, 3)) and check.number("0.3", 0.35 - 0.1)
+    assert not check.number("0.333333333335", sp.Rational(1, 3))
+
+
+def test_a_run_from_afar_settles_only_where_it_is_bound():
+    model = Model({"x": "x (x - 1)(3 - x)/(1 + x^2)"})
+    run, (extinct, _, full) = model.simulate({}, {"x": 1e4}, 14), model.equilibria({})
+    assert [check.settles(run, e).verdict for e in (extinct, full)] == ["undecided", "reproduced"]
 
 
 def test_other_words_do_not_hide_what_was_checked():

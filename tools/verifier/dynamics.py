@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from copy import copy
 
 import sympy as sp
 
@@ -94,8 +95,10 @@ class Flow:
         ]
         for f in self.s.rates.values():
             self.smooth(f, self.defined, kinks=True)
+        around = copy(self)  # the region is closed only if no wall loses its value at the edge
+        around.walls = [w for w in self.walls if not any(self.moves(n.value) for n in needs(w))]
         for wall in self.walls:
-            self.smooth(wall)
+            around.smooth(wall)
             self.step(Is(self.rate(wall), ">="), [Is(wall, "=="), *self.defined])
         if not self.is_flat:  # no cusp: the normals of walls that meet never cancel
             pairs = [(sp.Dummy(nonnegative=True), wall) for wall in self.walls]

@@ -6,7 +6,7 @@ from itertools import combinations, pairwise, product
 import sympy as sp
 
 from .algebra import cancelled, is_zero
-from .conditions import Is, Json, Values, every, in_range, is_true, require, some
+from .conditions import Is, Json, Values, every, in_range, is_true, needs, require, some
 from .solver import possible
 from .spectra import characteristic, det, divided, has_kind, hurwitz_minors
 from .statement import TINY, Statement
@@ -174,6 +174,9 @@ def exists(s: Statement) -> None:
     given, cause = s.given.at(s.point), s.when.at(s.point)
     free = [x for x in s.rates if sp.Tuple(*s.point.values()).has(x)]
     is_root = [Is(c, "==") for c in s.constraints]
+    if not free:  # it is at no pole of the model, but for a 0/0 that it never leaves
+        poles = [n.at(s.point) for f in s.drift.values() for n in needs(f) if n.op == "!="]
+        s.exists = every([s.exists, *(pole for pole in poles if not is_zero(pole.value))])
     if s.proof.get("converse") or any(
         leaf.value.has(*free) for leaf in every([given, cause]).leaves()
     ):

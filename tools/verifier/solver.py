@@ -55,8 +55,17 @@ def facts_about(atom: sp.Expr) -> list[Is]:
         u, e = (atom.args[0], atom) if isinstance(atom, sp.exp) else (atom, atom.args[0])
         off_zero = every([Is(e - 1 - u, ">"), Is(e * (1 - u) - 1, "<")])
         facts = [Is(e, ">"), some([every([Is(u, "=="), Is(e - 1, "==")]), off_zero])]
+    elif atom.is_number and atom.is_real:
+        near = sp.Rational(atom.evalf(20))
+        return [
+            Is(atom - near - abs(near) / 10**15, "<="),
+            Is(atom - near + abs(near) / 10**15, ">="),
+        ]
+    elif atom.is_Pow and atom.base.is_positive:  # b^u - 1 has the sign of u(b - 1)
+        signs = ([Is(atom - 1, op), Is(atom.exp * (atom.base - 1), op)] for op in ("<", "==", ">"))
+        facts = [Is(atom, ">"), some(map(every, signs))]
     else:
-        return []
+        return in_range(atom)
     return [some([every(facts), *(need.false() for need in needs(atom))])]
 
 

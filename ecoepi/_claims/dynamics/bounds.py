@@ -23,7 +23,7 @@ from ..decision import compare
 from ..effort import GUESSING, within_a_minute
 from ..outcome import Check, Note, note
 from ..scope import Scope, When, Where, Written
-from ..statements import Bounded, Conditions, Statement
+from ..statements import Bounded, Conditions, Statement, substituted
 from ..witnesses import all_values, equilibria_apart, look, parameters_at
 from . import guess_bounds
 from .flow import Flow
@@ -232,7 +232,7 @@ def _constant_solution_above(statement: Statement, claim: Bounded) -> Check | No
     above = sp.And(compare(claim.quantity, ">", claim.by), *claim.within)
     for _, exists, point in equilibria_apart(statement):
         with suppress(GaveUp, ModelError, SolverError), budget(share=GUESSING):
-            there = statement.written_out(above).xreplace(point)
+            there = substituted(statement.written_out(above), point)
             if (witness := example(*statement.hypotheses(), exists, there)) is not None:
                 values = all_values(statement, witness)
                 at = {x: value.xreplace(values) for x, value in point.items()}
@@ -263,7 +263,7 @@ def _decide(statement: Statement, claim: Bounded) -> Check:
         notes = chain.notes() + limit_notes(limits)
     notes += [note("while_defined")] if flow.singular else []
     bound = limits[-1].level if claim.by is None else claim.by
-    found = replace(statement, conclusion=replace(claim, by=bound))
+    found = replace(statement, conclusion=replace(claim, by=bound), nonzero=flow.singular)
     return Check("proved", found, tuple(notes), within, bound, {"chain": chain, "limits": limits})
 
 
@@ -285,10 +285,10 @@ def bounded(
     """
     if not isinstance(model, System):
         raise ModelError(f"Expected a model, not {model!r}.")
-    scope = Scope(model, where, quantity, by, when, within, given)
+    scope = Scope(model, where, given, quantity, by, when, within)
     bound = None if by is None else scope.formula(by, strict=True)
     claim = Bounded(scope.formula(quantity, strict=True), bound, scope.conditions(within))
-    statement = scope.statement(claim, when, given)
+    statement = scope.statement(claim, when)
     if bound is not None and statement.written_out(bound).has(*model.states):
         raise ModelError(f"The bound {bound} must not hold a state.")
     return within_a_minute(statement, lambda: _decide(statement, claim))

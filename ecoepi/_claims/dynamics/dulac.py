@@ -78,7 +78,7 @@ def no_cycles(
     """
     if not isinstance(model, System) or model.discrete or len(model.states) != 2:
         raise ModelError("Dulac's criterion is for differential equations in two states.")
-    scope = Scope(model, where, dulac, when, given)
-    statement = scope.statement(NoCycles(), when, given)
+    scope = Scope(model, where, given, dulac, when)
+    statement = scope.statement(NoCycles(), when)
     factor = None if dulac is None else scope.formula(dulac, strict=True).xreplace(scope.where)
     return within_a_minute(statement, lambda: _decide(statement, factor))

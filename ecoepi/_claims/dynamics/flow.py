@@ -16,6 +16,8 @@ from ..statements import Conditions, Statement, substituted
 
 #: Functions that are smooth where they have a value, and those that are only Lipschitz.
 SMOOTH, KINKED = (sp.exp, sp.log), (sp.Abs, sp.Min, sp.Max)
+#: Functions whose value at a point says nothing of the values beside it.
+JUMPS = (sp.Heaviside, sp.sign, sp.Piecewise, sp.floor, sp.ceiling)
 
 
 def inequalities(region: Conditions) -> list[sp.Basic]:

@@ -208,9 +208,9 @@ def globally_stable(
     lyapunov: Written | None,
     within: When | None,
 ) -> Check:
-    scope = Scope(equilibrium, where, when, given, lyapunov, within)
+    scope = Scope(equilibrium, where, given, when, lyapunov, within)
     region = scope.conditions(() if within is None else within)
-    statement = scope.statement(GloballyStable(region), when, given, iff)
+    statement = scope.statement(GloballyStable(region), when, iff)
     function = None
     if lyapunov is not None:
         stars = {x: scope.formula(f"{x}_star") for x in equilibrium.model.states}

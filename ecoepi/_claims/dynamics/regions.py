@@ -1,12 +1,13 @@
 """Regions that no solution leaves, by the direction of the flow on their walls (Nagumo)."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import sympy as sp
 
 from ..._errors import ModelError
 from ..._exact.logic import example
-from ..._exact.solver import GaveUp
+from ..._exact.solver import GaveUp, needs
 from ..._model.system import Exact, System
 from ..decision import compare, follows
 from ..effort import within_a_minute
@@ -14,7 +15,7 @@ from ..outcome import Check, note
 from ..scope import Scope, When, Where
 from ..statements import Invariant, Statement, substituted
 from ..witnesses import all_values
-from .flow import Flow, inequalities
+from .flow import JUMPS, Flow, inequalities
 
 
 def _is_flat(flow: Flow) -> bool:
@@ -30,13 +31,17 @@ def _is_regular(flow: Flow) -> bool:
     pairs = list(zip(weights, flow.walls, strict=True))
     touching = [compare(weight * wall, "==") for weight, wall in pairs]
     cancelling = [compare(sum(w * wall.diff(x) for w, wall in pairs), "==") for x in flow.states]
-    smooth = all(flow.has_derivative(wall) for wall in flow.walls)
-    return smooth and flow.shows(compare(sum(weights), "=="), touching + cancelling)
+    return flow.shows(compare(sum(weights), "=="), touching + cancelling)
 
 
 def require_invariant(flow: Flow) -> None:
     """Show that solutions are unique and stay in the flow's region, or give up."""
     flow.require_unique_solutions()
+    closed = [wall for wall in flow.walls if not any(flow.moves(part) for part, _ in needs(wall))]
+    around = replace(flow, walls=tuple(closed))
+    for wall in flow.walls:  # a solution could slip out unseen where a wall has no value
+        if not around.has_derivative(wall):
+            raise GaveUp(f"the region's wall {wall} may have no derivative somewhere")
     for wall in flow.walls:
         if not flow.shows(compare(flow.rate(wall), ">="), [compare(wall, "=="), *flow.defined]):
             raise GaveUp(f"solutions may leave the region where {wall} = 0")
@@ -46,6 +51,8 @@ def require_invariant(flow: Flow) -> None:
 
 def _exit(flow: Flow, region: list[sp.Basic]) -> tuple[sp.Expr, Exact] | None:
     """A wall and a point on it at which a solution from the region crosses it."""
+    if sp.Tuple(*flow.rates.values()).has(*JUMPS):
+        raise GaveUp("the model has a jump, along which solutions may slide")
     has_value = [compare(sp.Abs(rate), ">=") for rate in flow.rates.values()]
     for part in region:
         others = [other for other in region if other != part]
@@ -88,7 +95,7 @@ def _decide(statement: Statement, region: list[sp.Basic]) -> Check:
     if any(part.rel_op == ">" for part in region) and not _is_flat(flow):
         raise GaveUp("a curved region must include its boundary")
     notes = [note("flows_in"), *([note("while_defined")] if flow.singular else [])]
-    return Check("proved", statement, tuple(notes), within)
+    return Check("proved", replace(statement, nonzero=flow.singular), tuple(notes), within)
 
 
 def invariant(
@@ -100,9 +107,9 @@ def invariant(
     """
     if not isinstance(model, System):
         raise ModelError(f"Expected a model, not {model!r}.")
-    scope = Scope(model, where, region, when, given)
+    scope = Scope(model, where, given, region, when)
     conditions = scope.conditions(region)
-    statement = scope.statement(Invariant(conditions), when, given)
+    statement = scope.statement(Invariant(conditions), when)
     walls = inequalities(tuple(map(statement.written_out, conditions)))
     walls += [compare(x, ">=") for x in model.states if x.is_nonnegative]
     return within_a_minute(statement, lambda: _decide(statement, list(dict.fromkeys(walls))))
