@@ -137,8 +137,8 @@ def test_cycles_solve_the_equations(seed):
     assert hopf_points == sum(1 + (branch.end == "hopf") for branch in found.branches)
     for cycle in (branch.cycles[len(branch.cycles) // 2] for branch in found.branches):
         path = np.array([cycle.run["x"] / case.X, cycle.run["y"] / case.Y])
-        for first in range(0, 1000, 50):  # in legs, since an unstable cycle magnifies any error
-            leg, times = path[:, first : first + 51], cycle.run.t[first : first + 51]
+        for first in range(0, 1000, 20):  # in legs, since an unstable cycle magnifies any error
+            leg, times = path[:, first : first + 21], cycle.run.t[first : first + 21]
             again = solve_ivp(
                 lambda t, z, d=cycle.value: case.rates(z, d, case.K) / case.T,
                 times[[0, -1]],
