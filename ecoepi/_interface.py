@@ -89,29 +89,6 @@ class _Analysed(ExactMethods):
         colors = dict(zip(equations, self.colors.values(), strict=True))
         return self._derive(type(self), equations, real=list(equations), colors=colors)
 
-    def _derive(
-        self, kind: Any, equations: Values, real: Iterable[Any] = (), **options: Any
-    ) -> Any:
-        """A model with new equations that keeps these parameters and their signs.
-
-        It keeps the assumptions too, and by default the definitions that hold no state.
-        """
-        taken = {key(name) for name in equations}
-        constants = {
-            name: formula
-            for name, formula in self.where.items()
-            if not formula.has(*self.states) and key(name) not in taken
-        }
-        return kind(
-            equations,
-            where=constants | dict(options.pop("where", {})),
-            given=[*self.given, *several(options.pop("given", ()))],
-            parameters=self.parameters,
-            real=[*real, *(p for p in self.parameters if not p.is_nonnegative)],
-            nonnegative=[p for p in self.parameters if p.is_nonnegative and not p.is_positive],
-            **options,
-        )
-
 
 class Map(_Analysed, MapMethods):
     """A model in discrete time. Each equation gives the next value of its state.

@@ -69,15 +69,6 @@ def _parts_of(about: System | Equilibrium) -> Iterator[tuple[str, Source, sp.Exp
             yield f"{i + 1},{j + 1}", ("jacobian", states[i], states[j]), about.jacobian[i, j]
 
 
-def _exact(scope: Scope, written: object) -> sp.Expr:
-    """A formula to compare. Python's 1/3 would differ from a third, and refute it."""
-    inexact = sp.S(written).atoms(sp.Float) if isinstance(written, float | sp.Expr) else ()
-    for number in inexact:
-        if float(f"{float(number):.12g}") != float(f"{float(number):.15g}"):
-            raise ModelError(f"{number} is a rounded float. Use text, or sympy.Rational.")
-    return scope.formula(written)
-
-
 def _entries(scope: Scope, printed: object, derived: object) -> tuple[Entry, ...]:
     """The pairs to compare, each derived formula traced to its place in the model if it has one."""
     about = scope.equilibrium or scope.model
@@ -90,15 +81,19 @@ def _entries(scope: Scope, printed: object, derived: object) -> tuple[Entry, ...
         return next((name for _, name, p in parts if p == value and not value.is_number), None)
 
     pairs = paired(printed, derived)
-    ours = {index: _exact(scope, pair[1]) for index, pair in pairs.items()}
+    ours = {index: scope.formula(pair[1]) for index, pair in pairs.items()}
     return tuple(
-        Entry(index, _exact(scope, pairs[index][0]), value, source(index, value))
+        Entry(index, scope.formula(pairs[index][0]), value, source(index, value))
         for index, value in ours.items()
     )
 
 
-def _refuse_constants(scope: Scope, derived: sp.Basic) -> None:
-    """A formula is not refuted because its e, pi or i was taken for a symbol."""
+def _refuse_misreadings(scope: Scope, derived: sp.Basic, *written: object) -> None:
+    """Nothing is refuted since Python's 1/3 is no third, or e, pi or i was taken for a symbol."""
+    parts = [part for side in written for part in by_index(side).values()]
+    for number in sp.Tuple(*(p for p in parts if isinstance(p, float | sp.Expr))).atoms(sp.Float):
+        if float(f"{float(number):.12g}") != float(f"{float(number):.15g}"):
+            raise ModelError(f"{number} is a rounded float. Use text, or sympy.Rational.")
     for name, (signs, remedy) in _CONSTANTS.items():
         if scope.is_new(name) and derived.has(*signs):
             raise ModelError(f"In text, {name} is a plain symbol. For the constant, use {remedy}.")
@@ -251,7 +246,6 @@ def formula(
         entries = _entries(scope, theirs, derived)
         if not isinstance(names, str) and [e.index for e in entries] != list(by_index(names)):
             raise ModelError("A list of names needs one name for each entry of a list.")
-        _refuse_constants(scope, sp.Tuple(*(entry.derived for entry in entries)))
         return scope.statement(Equal(entries, names))
 
     statement = stated(printed)
@@ -261,6 +255,7 @@ def formula(
     result, wrong = _compare(statement)
     if not wrong:
         return result
+    _refuse_misreadings(scope, sp.Tuple(*(entry.derived for entry in wrong)), printed, derived)
     if (kinder := _other_convention(statement, derived)) is not None:
         return kinder
     again = partial(formula, printed, derived, given=given, where=where)
@@ -312,7 +307,7 @@ def eigenvalues(
         about or _implicit_origin(matrix, printed), where, given, matrix, printed, correct
     )
     cells = _entries(scope, matrix, matrix)
-    matrix = sp.Matrix(*matrix.shape, [cell.derived for cell in cells])
+    as_given, matrix = matrix, sp.Matrix(*matrix.shape, [cell.derived for cell in cells])
     names = tuple(rf"\lambda_{i + 1}" for i in range(matrix.rows))
     z = sp.Dummy(real=True)
     characteristic = determinant(z * sp.eye(matrix.rows) - matrix)
@@ -329,11 +324,11 @@ def eigenvalues(
         at_nodes = [compare(gap.xreplace({z: k}), "==") for k in range(len(values))]
         return decide(statement, statement.hypotheses(), sp.And(*at_nodes))
 
-    values = [_exact(scope, value) for value in printed]
-    _refuse_constants(scope, sp.Tuple(*matrix, sp.I))
+    values = [scope.formula(value) for value in printed]
     result = are_roots(values)
     if result.verdict != "refuted":
         return result
+    _refuse_misreadings(scope, sp.Tuple(*matrix, sp.I), printed, as_given)
     again = partial(eigenvalues, printed, matrix, correct=correct, given=given, where=where)
     if (doubt := _true_at_an_equilibrium(stated(values, values), matrix, again)) is not None:
         return doubt

@@ -71,7 +71,7 @@ def number(
     digits
         Compare only this many significant digits, as for the last ones of a numeric solver.
     """
-    if digits is not None and digits < 1:
+    if digits and digits < 1:
         raise ModelError(f"digits= must be at least 1, not {digits}.")
     pairs = paired(printed, computed)
     texts, shown, agreements = [], [], []

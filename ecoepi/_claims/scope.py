@@ -18,7 +18,7 @@ from .._model.names import find, is_name, key, spell
 from .._model.signs import signs_allowed
 from .._model.system import Exact, System, several
 from .decision import compare, follows
-from .statements import Conclusion, Conditions, Equal, Holds, Possible, Statement
+from .statements import Conclusion, Conditions, Holds, Possible, Statement
 
 #: Text or SymPy.
 Written: TypeAlias = str | sp.Basic | int | float
@@ -76,11 +76,6 @@ def _needs_of_model(statement: Statement) -> Iterator[sp.Basic]:
     for p in (p for p in model.parameters if p in statement.where):
         if statement.where[p] != 0:
             yield from (compare(p, op) for op in declared_signs(p))
-        elif p.is_positive and statement.equilibrium and type(statement.conclusion) is not Equal:
-            raise ModelError(
-                f"The conditions on {statement.equilibrium.name} were derived for {p} > 0. To set "
-                f'it to 0, give the model nonnegative="{p}".'
-            )
 
 
 def _with_nothing_tacit(statement: Statement) -> Statement:
@@ -89,6 +84,12 @@ def _with_nothing_tacit(statement: Statement) -> Statement:
     needed = [c for c in _needs_of_model(statement) if not follows(given, statement.written_out(c))]
     whole = dict.fromkeys([*statement.given, *_ranges_at_stake(statement), *needed])
     return replace(statement, given=tuple(whole))
+
+
+def _set_to_zero(equilibrium: Equilibrium, where: Where) -> list[sp.Symbol]:
+    """The positive parameters that `where` makes 0."""
+    scope = Scope(equilibrium.model, where, ())
+    return [p for p in equilibrium.model.parameters if p.is_positive and scope.where.get(p) == 0]
 
 
 class Scope:
@@ -103,6 +104,8 @@ class Scope:
             raise ModelError(f"Expected a model, or one of model.equilibria(), not {about!r}.")
         if not isinstance(where, Mapping | None):
             raise ModelError('where= takes a dict of definitions, like {"R_0": "beta/mu"}.')
+        if isinstance(about, Equilibrium) and (zero := _set_to_zero(about, where)):
+            about = about._allowing_zero(zero)
         self.equilibrium = about if isinstance(about, Equilibrium) else None
         self.model = about.model if isinstance(about, Equilibrium) else about
         self._of_model = dict(self.model._symbols) if self.model else {}

@@ -88,6 +88,20 @@ class Equilibrium:
     def _may_exist(self) -> bool:
         return may_hold(*self.model.given, self.exists_if, share=CHOICE)
 
+    def _allowing_zero(self, parameters: Sequence[sp.Symbol]) -> "Equilibrium":
+        """The same formulas, in a model whose conditions do not take `parameters` as positive."""
+        old = self.model
+        real = [x for x in old.states if not x.is_nonnegative]
+        model = old._derive(type(old), old.equations, real, where=old.where, nonnegative=parameters)
+        new = dict(zip(old.parameters, model.parameters, strict=True))
+        return replace(
+            self,
+            model=model,
+            point=ByName((x, value.xreplace(new)) for x, value in self.point.items()),
+            constraints=tuple(constraint.xreplace(new) for constraint in self.constraints),
+            bounds=tuple(bound.xreplace(new) for bound in self.bounds),
+        )
+
     @property
     def _by_symbol(self) -> Exact:
         return dict(zip(self.model.states, self.point.values(), strict=True))

@@ -161,6 +161,30 @@ class System:
     def _known(self, name: str) -> sp.Symbol:
         return self.symbols([name])[0]
 
+    def _derive(
+        self, kind: Any, equations: Values, real: Iterable[Any] = (), **options: Any
+    ) -> Any:
+        """A model with new equations that keeps these parameters and their signs.
+
+        It keeps the assumptions too, and by default the definitions that hold no state.
+        """
+        taken = {key(name) for name in equations}
+        constants = {
+            name: formula
+            for name, formula in self.where.items()
+            if not formula.has(*self.states) and key(name) not in taken
+        }
+        may_vanish = [p for p in self.parameters if p.is_nonnegative and not p.is_positive]
+        return kind(
+            equations,
+            where=constants | dict(options.pop("where", {})),
+            given=[*self.given, *several(options.pop("given", ()))],
+            parameters=self.parameters,
+            real=[*real, *(p for p in self.parameters if not p.is_nonnegative)],
+            nonnegative=[*may_vanish, *options.pop("nonnegative", ())],
+            **options,
+        )
+
     @cached_property
     def jacobian(self) -> sp.ImmutableMatrix:
         """The matrix of partial derivatives, with rows and columns in the order of `states`."""

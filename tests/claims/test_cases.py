@@ -63,7 +63,6 @@ def test_a_range_that_the_verdict_rests_on_is_in_the_statement():
 @pytest.mark.parametrize(
     ("mistake", "advice"),
     [
-        (lambda: check.theorem(at(DECAY), "stable", where={"m": 0}), "nonnegative="),
         (lambda: check.count(LOTKA, "x", 1, where={"x": 1}), "the state x"),
         (lambda: check.bifurcation(at(HOLLING, "x y"), "hopf", "K", 3, where={"K": 2}), "free"),
         (lambda: check.formula("a/3", 1 / 3 * a), "rounded float"),
@@ -82,6 +81,22 @@ def test_a_range_that_the_verdict_rests_on_is_in_the_statement():
 def test_what_would_give_a_wrong_verdict_is_refused(mistake, advice):
     with pytest.raises(ModelError, match=advice):
         mistake()
+
+
+def test_a_parameter_can_be_set_to_zero():
+    assert check.theorem(at(DECAY), "stable", where={"m": 0}).verdict == "undecided"
+    assert check.theorem(at(DECAY), "non-hyperbolic", where={"m": 0}).verdict == "proved"
+    harvested = Model({"x": "x (r - h - x)"})
+    r, h = harvested.symbols("r h")
+    found = check.theorem(at(harvested), "unstable", r > h / 2, where={h: 0})
+    assert found.verdict == "proved" and "h = 0" in found.printed
+    assert check.theorem(at(harvested), "stable", where={h: 0}).verdict == "refuted"
+    assert check.theorem(at(harvested, "x"), "globally stable", where={h: 0}).verdict == "proved"
+
+
+def test_a_float_or_a_plain_e_is_no_obstacle_to_a_proof():
+    assert check.formula(1 / 3 * a, a * (1 / 3)).verdict == "proved"
+    assert check.formula("e exp(a)", "exp(a) e").verdict == "proved"
 
 
 def test_a_number_is_not_refuted_by_the_rounding_of_a_float():
