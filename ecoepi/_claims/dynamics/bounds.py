@@ -16,6 +16,7 @@ import sympy as sp
 
 from ..._errors import ModelError, SolverError
 from ..._exact.algebra import tidy
+from ..._exact.equilibria import SIDE_QUESTION
 from ..._exact.logic import example
 from ..._exact.solver import GaveUp, budget
 from ..._model.system import Exact, System
@@ -225,13 +226,14 @@ def _proof(quantity: sp.Expr, by: sp.Expr | None, flow: Flow) -> tuple[Chain | N
     raise GaveUp("no chain of comparisons gives this bound")
 
 
-def _constant_solution_above(statement: Statement, claim: Bounded) -> Check | None:
+def _constant_solution_above(statement: Statement, claim: Bounded, effort: float) -> Check | None:
     """An equilibrium is a solution whose upper limit is known."""
     model = statement.model
-    assert model is not None and claim.by is not None
+    if model is None or claim.by is None:
+        return None
     above = sp.And(compare(claim.quantity, ">", claim.by), *claim.within)
     for _, exists, point in equilibria_apart(statement):
-        with suppress(GaveUp, ModelError, SolverError), budget(share=GUESSING):
+        with suppress(GaveUp, ModelError, SolverError), budget(share=effort):
             there = substituted(statement.written_out(above), point)
             if (witness := example(*statement.hypotheses(), exists, there)) is not None:
                 values = all_values(statement, witness)
@@ -247,8 +249,18 @@ def _constant_solution_above(statement: Statement, claim: Bounded) -> Check | No
 
 
 def _decide(statement: Statement, claim: Bounded) -> Check:
-    if claim.by is not None and (refuted := _constant_solution_above(statement, claim)) is not None:
+    """To rule out a counterexample is slow, so only a failed proof gets the thorough search."""
+    if (refuted := _constant_solution_above(statement, claim, SIDE_QUESTION)) is not None:
         return refuted
+    try:
+        return _prove(statement, claim)
+    except GaveUp:
+        if (refuted := _constant_solution_above(statement, claim, GUESSING)) is None:
+            raise
+        return refuted
+
+
+def _prove(statement: Statement, claim: Bounded) -> Check:
     flow = Flow.of(statement, claim.within)
     within = example(*flow.hypotheses, *flow.region)
     if within is None:
