@@ -104,7 +104,7 @@ class Scope:
             raise ModelError(f"Expected a model, or one of model.equilibria(), not {about!r}.")
         if not isinstance(where, Mapping | None):
             raise ModelError('where= takes a dict of definitions, like {"R_0": "beta/mu"}.')
-        if isinstance(about, Equilibrium) and (zero := _set_to_zero(about, where)):
+        if where and isinstance(about, Equilibrium) and (zero := _set_to_zero(about, where)):
             about = about._allowing_zero(zero)
         self.equilibrium = about if isinstance(about, Equilibrium) else None
         self.model = about.model if isinstance(about, Equilibrium) else about

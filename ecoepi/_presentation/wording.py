@@ -210,9 +210,11 @@ class Wording:
             has_ending = any(text.endswith(tuple(endings)) for text in texts)
             return _join([stated, endings[0 if stated else 1] if has_ending else ""])
         claim = statement.conclusion
-        shown: object = claim
+        shown: list[object] = [claim]
         if isinstance(claim, Equal):
-            shown = [e.printed for e in claim.visible], with_derived and _short_derived(claim)
+            shown = [entry.printed for entry in claim.visible]
+            if with_derived:
+                shown.append(_short_derived(claim))
         used = dict.fromkeys(symbols_in([shown, statement.when, statement.given]))
         defined = definitions_in(list(used), statement.definitions)
         facts = _equations(defined)
