@@ -237,6 +237,8 @@ def formula(
         The model or equilibrium from which `derived` comes, as in `implies`. The certificate then
         derives coordinates and entries of the Jacobian again from the equations.
     """
+    if callable(derived) and not isinstance(derived, sp.Basic):
+        derived = derived(about)
     scope = Scope(
         about or _implicit_origin(derived, printed), where, given, derived, printed, correct
     )

@@ -111,6 +111,7 @@ class Scope:
         self._of_model = dict(self.model._symbols) if self.model else {}
         self._known = dict(self._of_model)
         self._renamed: Exact = {}
+        self._typed: dict[sp.Basic, str] = {}
         where = where or {}
         for name in where:
             self._abbreviate(name)
@@ -174,14 +175,19 @@ class Scope:
         if isinstance(written, sp.Expr):
             return self._adopt(written)
         lookup = self._known_symbol if strict else self._any_symbol
-        return read_formula(written, lookup, self._known)
+        return self._as_typed(written, read_formula(written, lookup, self._known))
+
+    def _as_typed(self, written: object, read: sp.Basic) -> sp.Basic:
+        if isinstance(written, str):
+            self._typed[read] = written
+        return read
 
     def conditions(self, when: When) -> Conditions:
         parts = when if isinstance(when, list | tuple) else [when]
         return tuple(
             self._adopt(part)
             if isinstance(part, Boolean) and not part.is_Symbol
-            else read_condition(part, self._known_symbol, self._known)
+            else self._as_typed(part, read_condition(part, self._known_symbol, self._known))
             for part in parts
         )
 
@@ -193,4 +199,4 @@ class Scope:
         parameters = self.model.parameters if self.model else ()
         used = definitions_in([conclusion, cause, assumed, parameters], self._definitions)
         stated = Statement(conclusion, cause, iff, assumed, used, self.model, self.equilibrium)
-        return _with_nothing_tacit(stated)
+        return _with_nothing_tacit(replace(stated, typed=dict(self._typed)))

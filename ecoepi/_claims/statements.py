@@ -1,5 +1,6 @@
 """What a check is about, as data: "given this, the conclusion holds when that does"."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeVar
@@ -163,6 +164,8 @@ class Statement:
         The value of a parameter at its threshold.
     nonzero
         Denominators that may vanish. The statement says nothing about the values where they do.
+    typed
+        The text from which a formula or condition was read, so that it can be shown as it was.
     """
 
     conclusion: Conclusion
@@ -174,6 +177,7 @@ class Statement:
     equilibrium: Equilibrium | None = None
     fixed: Exact = field(default_factory=dict)
     nonzero: tuple[sp.Expr, ...] = ()
+    typed: Mapping[sp.Basic, str] = field(default_factory=dict)
 
     @cached_property
     def where(self) -> Exact:

@@ -16,7 +16,11 @@ from .._claims.statements import Equal, Statement
 from .._exact.solver import declared_signs, normal_form
 from .highlight import highlight
 
-PHRASES = tomllib.loads(files(__package__).joinpath("phrases.toml").read_text(encoding="utf-8"))
+PHRASES = {
+    name: phrase
+    for file in files(__package__).joinpath("phrases").iterdir()
+    for name, phrase in tomllib.loads(file.read_text(encoding="utf-8")).items()
+}
 #: Operations in a formula that is shown in passing, and characters of definitions left unfolded.
 _SHORT, _UNFOLDED = 80, 260
 #: Characters of a value that is shown exactly.
@@ -39,7 +43,7 @@ class Wording:
     """
 
     def __init__(self, language: str, *, tacit: bool = False) -> None:
-        self.phrases = PHRASES["en"] | PHRASES[language]
+        self.phrases = PHRASES
         self.tacit = tacit
 
     def say(self, phrase: str, **facts: object) -> str:

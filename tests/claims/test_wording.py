@@ -1,7 +1,6 @@
 """Words come from the data, and nothing flows back."""
 
 import re
-import string
 from pathlib import Path
 
 import pytest
@@ -13,16 +12,12 @@ from ecoepi._presentation import wording
 PACKAGE = Path(ecoepi.__file__).parent
 
 
-def blanks(phrase):
-    return {name for _, name, _, _ in string.Formatter().parse(phrase) if name}
-
-
 @pytest.mark.parametrize(
     "name", ["pole", "not necessary", "hopf overlooked", "map too far", "wrong point"]
 )
 def test_rewording_changes_no_verdict(name, monkeypatch):
-    garbled = dict.fromkeys(wording.PHRASES["en"], "it is non-hyperbolic.") | {"kinds": {}}
-    monkeypatch.setitem(wording.PHRASES, "en", garbled)
+    garbled = dict.fromkeys(wording.PHRASES, "it is non-hyperbolic.") | {"kinds": {}}
+    monkeypatch.setattr(wording, "PHRASES", garbled)
     found = CASES[name][1]()
     assert found.evidence.startswith("it is non-hyperbolic.") and found.verdict == CASES[name][0]
 
@@ -34,10 +29,9 @@ def test_no_check_reads_words():
             assert not re.search(r"(?<!\{correction)\.(evidence|checked|correct)\b", code), file
 
 
-def test_each_phrase_is_used_and_its_translation_has_the_same_blanks():
+def test_each_phrase_is_used():
     code = "".join(file.read_text(encoding="utf-8") for file in PACKAGE.rglob("*.py"))
-    english, indonesian = wording.PHRASES["en"], wording.PHRASES["id"]
+    english = wording.PHRASES
     assert set(re.findall(r'\b(?:note|say)\(\s*"(\w+)"', code)) <= english.keys()
     for name in english.keys() - {"kinds"}:
         assert re.search(f"""["']{name}["']""", code) or name.startswith("correction_"), name
-        assert blanks(indonesian.get(name, english[name])) == blanks(english[name]), name
