@@ -16,7 +16,7 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from verifier import dynamics, local
+from verifier import bifurcations, dynamics, local
 from verifier.conditions import Json, Unconfirmed, require
 from verifier.statement import Statement
 
@@ -27,7 +27,7 @@ CLAIMS = {
     "equal": local.equal,
     "is kind": local.is_kind,
     "count": local.count,
-    "bifurcates": local.bifurcates,
+    "bifurcates": bifurcations.bifurcates,
     "invariant": dynamics.invariant,
     "bounded": dynamics.bounded,
     "no cycles": dynamics.no_cycles,

@@ -6,6 +6,7 @@ solver       the question to cvc5
 spectra      where the roots of a characteristic polynomial lie
 statement    one check of a certificate, and what it assumes
 local        claims about formulas and single equilibria
+bifurcations claims about thresholds
 dynamics     claims about all solutions
 """
 
