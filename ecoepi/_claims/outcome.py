@@ -10,6 +10,7 @@ from .._model.system import Exact
 from .statements import Statement
 
 if TYPE_CHECKING:
+    from .._presentation.proof import Proof
     from .._presentation.wording import Wording
 
 #: What a verdict may rest on, firmest first.
@@ -58,6 +59,7 @@ class Check:
     _parts: tuple["Check", ...] = ()
     _own_words: str | None = None
     _basis: str = "computed"
+    _steps: tuple[Note, ...] = ()  # of the proof, each made by the code that checked it
 
     @property
     def printed(self) -> str:
@@ -73,6 +75,13 @@ class Check:
     def evidence(self) -> str:
         """Why the statement has this verdict."""
         return _english().evidence(self)
+
+    @property
+    def proof(self) -> "Proof":
+        """The steps of the proof, which is false in an ``if`` unless there are any to show."""
+        from .._presentation.proof import proof_of
+
+        return proof_of(self)
 
     @property
     def correct(self) -> str | None:
