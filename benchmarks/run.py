@@ -22,7 +22,7 @@ from scipy.integrate import solve_ivp
 
 from ecoepi import Map, Model, SolverError
 from ecoepi._errors import time_limit
-from ecoepi._numerical.simulation import TOLERANCE
+from ecoepi._simulation.runs import TOLERANCE
 
 T = TypeVar("T")
 Solver = Callable[[float], Any]  # from a tolerance to the solution, as an array or a Run

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Any, Self
 
 import sympy as sp
 
+from ._continuation.methods import FlowMethods, MapMethods
 from ._errors import ModelError
 from ._exact import transforms
 from ._exact.methods import ExactMethods
 from ._model.blocks import read_block
 from ._model.names import key, spell
 from ._model.system import Values, listed, several
-from ._numerical.methods import FlowMethods, MapMethods
 
 if TYPE_CHECKING:
     from ._presentation.explorer import Explorer

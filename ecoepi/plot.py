@@ -1,9 +1,9 @@
 """Figures and tables in one style. The figures are plain Matplotlib objects, yours to change."""
 
 from ._markup import numbers, table
-from ._presentation.plot_diagrams import compartments
-from ._presentation.plot_runs import one_legend, panels, phase_portrait, time_series, trajectories
-from ._presentation.plot_sweeps import orbit_diagram
+from ._simulation.plot_diagrams import compartments
+from ._simulation.plot_runs import one_legend, panels, phase_portrait, time_series, trajectories
+from ._simulation.plot_sweeps import orbit_diagram
 
 __all__ = [
     "compartments",

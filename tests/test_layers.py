@@ -9,7 +9,7 @@ import ecoepi
 
 PACKAGE = Path(ecoepi.__file__).parent
 SHARED = ["_errors", "_markup", "_progress"]
-LAYERS = ["_model", "_exact", "_numerical", "_claims", "_presentation"]
+LAYERS = ["_model", "_simulation", "_exact", "_continuation", "_claims", "_presentation"]
 MODULES = {
     ".".join(file.relative_to(PACKAGE.parent).with_suffix("").parts): ast.parse(file.read_bytes())
     for file in PACKAGE.rglob("*.py")
@@ -35,10 +35,11 @@ def imports(module):
 def test_no_layer_imports_a_later_one():
     for module in MODULES:
         for other, at_load in imports(module):
-            draws_itself = not at_load and other.startswith("ecoepi._presentation.")
-            assert rank(other) <= rank(module) or draws_itself, f"{module} imports {other}"
+            assert rank(other) <= rank(module) or (not at_load and module.endswith("plot_runs")), (
+                f"{module} imports {other}"
+            )
 
 
 def test_no_modules_of_one_layer_import_each_other():
-    graph = {m: {other for other, _ in imports(m) if rank(other) == rank(m)} for m in MODULES}
+    graph = {m: {other for other, at_load in imports(m) if at_load} for m in MODULES}
     assert len(list(TopologicalSorter(graph).static_order())) == len(MODULES) > len(LAYERS)

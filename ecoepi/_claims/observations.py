@@ -8,11 +8,11 @@ import numpy as np
 import sympy as sp
 
 from .. import _markup
+from .._continuation.cycles import Cycle
 from .._errors import ModelError
 from .._exact.roots import NumericEquilibrium
 from .._model.names import plain
-from .._numerical.cycles import Cycle
-from .._numerical.simulation import Run
+from .._simulation.runs import Run
 from .comparisons import paired
 from .outcome import Check, note
 from .statements import Numbers, Settles, Statement

@@ -1,6 +1,6 @@
 """Exact polynomial arithmetic on FLINT: factors, zero tests and signs."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from itertools import islice
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 import flint
 import sympy as sp
 
+from .._model.terms import leaves
 from .intervals import DIGITS, side
 
 Poly = Any  # flint.fmpq_mpoly
@@ -26,15 +27,6 @@ MAX_RADICAND_BITS = 900
 
 class TooLarge(Exception):
     """Multiplying out would give too many terms."""
-
-
-def leaves(expr: sp.Expr) -> set[sp.Expr]:
-    """The symbols, roots and functions of which `expr` is a rational function."""
-    if expr.is_Add or expr.is_Mul:
-        return set().union(*map(leaves, expr.args))
-    if expr.is_Pow and expr.exp.is_Integer:
-        return leaves(expr.base)
-    return set() if expr.is_Rational else {expr}
 
 
 class Ring:
@@ -85,18 +77,6 @@ class Ring:
             powers = (g ** int(n) for g, n in zip(self.gens, exponents, strict=False) if n)
             terms.append(sp.Mul(as_rational(coefficient), *powers))
         return sp.Add(*terms)
-
-
-def summands(expr: sp.Expr, opens: Callable[[sp.Expr], bool]) -> list[sp.Expr]:
-    """The terms of `expr`, after multiplying out just those brackets that `opens` accepts."""
-    if expr.is_Add:
-        return [part for term in expr.args for part in summands(term, opens)]
-    parts = sp.Mul.make_args(expr)
-    for i, bracket in enumerate(parts):
-        if bracket.is_Add and opens(bracket):
-            products = (sp.Mul(*parts[:i], term, *parts[i + 1 :]) for term in bracket.args)
-            return [part for product in products for part in summands(product, opens)]
-    return [expr]
 
 
 def is_unwieldy(base: sp.Expr, exponent: sp.Expr) -> bool:

@@ -5,7 +5,8 @@ from sympy.polys.matrices import DomainMatrix
 
 from .._model.names import key
 from .._model.system import Exact, System
-from .algebra import summands, with_values
+from .._model.terms import summands
+from .algebra import with_values
 
 
 def conserved_total(system: System, values: Exact) -> sp.Expr | None:

@@ -11,7 +11,8 @@ from typing import NamedTuple
 import flint
 import sympy as sp
 
-from .algebra import MAX_TERMS, Poly, Ring, TooLarge, plainly_positive, summands, tidy, vanishes
+from .._model.terms import summands
+from .algebra import MAX_TERMS, Poly, Ring, TooLarge, plainly_positive, tidy, vanishes
 from .intervals import balls, enclose, middle, precision
 from .kinks import Bound
 

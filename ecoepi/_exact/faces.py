@@ -8,7 +8,8 @@ import sympy as sp
 
 from .._errors import ModelError
 from .._model.system import Exact, System, per_capita
-from .algebra import Ring, TooLarge, denominators, leaves, sign, undefined, with_values
+from .._model.terms import leaves
+from .algebra import Ring, TooLarge, denominators, sign, undefined, with_values
 from .kinks import Bound, Switch, Switches, pieces, smooth_form
 
 #: As many as 14 species have if each can live without the others.

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import sympy as sp
 
 from .._model.system import System
-from .algebra import summands
+from .._model.terms import summands
 
 
 class _Reader:

@@ -11,7 +11,8 @@ from dataclasses import replace
 import sympy as sp
 
 from .._model.system import Exact
-from .algebra import MAX_ROOT, is_unwieldy, leaves, tidy, undefined
+from .._model.terms import leaves
+from .algebra import MAX_ROOT, is_unwieldy, tidy, undefined
 from .elimination import Branch, eliminate
 from .faces import Face
 from .kinks import Bound

@@ -7,6 +7,7 @@ import sympy as sp
 
 from .._errors import ModelError
 from .._model.system import Exact
+from .._model.terms import SWITCHES
 from .algebra import (
     denominators,
     plainly_positive,
@@ -17,8 +18,6 @@ from .algebra import (
     with_values,
 )
 from .intervals import Balls, side
-
-SWITCHES = (sp.Abs, sp.Min, sp.Max, sp.Heaviside, sp.sign, sp.Piecewise)
 
 
 class Switch(NamedTuple):

@@ -11,8 +11,9 @@ from .. import _markup
 from .._errors import ModelError, SolverError
 from .._model.names import ByName
 from .._model.system import Exact, System
+from .._model.terms import leaves
 from . import conservation, inversion
-from .algebra import TooLarge, leaves, with_values
+from .algebra import TooLarge, with_values
 from .elimination import Branch, real_solutions
 from .faces import Face, survey
 from .intervals import DIGITS, FLOAT_BLUR, Balls, balls, enclose, middle, side

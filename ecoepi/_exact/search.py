@@ -9,7 +9,7 @@ import sympy as sp
 from scipy import optimize
 
 from .._model.system import Exact, compile_formulas
-from .algebra import leaves, summands
+from .._model.terms import leaves, summands
 from .faces import Face
 from .intervals import enclose, middle, precision
 

@@ -33,7 +33,7 @@ class Sensitivity(dict[str, Any]):
 
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
         """A bar for each index, the largest first."""
-        from .._presentation.plot_sensitivity import bars
+        from .plot_sensitivity import bars
 
         if formulas := [p for p, index in self.items() if not sp.sympify(index).is_number]:
             raise ModelError(

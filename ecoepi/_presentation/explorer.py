@@ -24,7 +24,7 @@ from .._model.system import (
     require_given,
 )
 from .._model.writing import to_text
-from .._numerical.simulation import Run, read_until, simulate
+from .._simulation.runs import Run, read_until, simulate
 from . import explorer_code
 
 

@@ -11,7 +11,7 @@ from sympy.printing.jscode import JavascriptCodePrinter
 from .._errors import ModelError, SolverError
 from .._exact.equilibria import symbolic_equilibria
 from .._model.system import System
-from .._numerical.rates import forms, relative
+from .._simulation.rates import forms, relative
 
 #: Two sides closer than this share of their size may differ by rounding alone.
 _ROUNDING = 1e-12

@@ -10,9 +10,9 @@ import sympy as sp
 from .._markup import tex
 from .._model.names import key
 from .._model.system import listed
-from .._numerical.regimes import Regimes
-from .plot_runs import INK, axes_or_new
-from .plot_sweeps import legend_below
+from .._simulation.plot_runs import INK, axes_or_new
+from .._simulation.plot_sweeps import legend_below
+from .regimes import Regimes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -13,8 +13,8 @@ from .._errors import ModelError
 from .._model.names import key
 from .._model.system import System, Values, read_others, read_span
 from .._progress import progress
-from .flood import Flood
-from .sheets import Atlas, no_jacobian
+from .grid import Flood
+from .subsystems import Atlas, no_jacobian
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -59,7 +59,7 @@ class Regimes:
         `names` renames regimes by the states present, as ``{"S Y": "no disease"}``; the name for
         no stable equilibrium is under ``"none"``. `marks` are labelled points.
         """
-        from .._presentation.plot_regimes import regime_map
+        from .plot_regimes import regime_map
 
         return regime_map(self, names or {}, marks or {}, ax)
 

@@ -8,14 +8,15 @@ import numpy as np
 import sympy as sp
 
 from .._errors import ModelError
-from .._exact.roots import NumericEquilibrium
 from .._markup import tex
 from .._model.system import System
-from .._numerical.simulation import Run
+from .runs import Run
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+    from .._exact.roots import NumericEquilibrium
 
 INK, DASHES = "#333333", ("-", "--", ":", "-.")
 PAGE, COLUMN = 8, 5  # inches. Text in a panel wider than COLUMN is too small on a phone.
@@ -125,7 +126,7 @@ def time_series(
 
 def phase_portrait(
     runs: Run | Sequence[Run],
-    equilibria: Iterable[NumericEquilibrium] = (),
+    equilibria: Iterable["NumericEquilibrium"] = (),
     states: Any = None,
     *,
     ax: "Axes | None" = None,
@@ -170,7 +171,7 @@ def phase_portrait(
 
 
 def trajectories(
-    runs: Run | Sequence[Run], equilibria: Iterable[NumericEquilibrium] = (), states: Any = None
+    runs: Run | Sequence[Run], equilibria: Iterable["NumericEquilibrium"] = (), states: Any = None
 ) -> "Figure":
     """A time series beside a phase portrait in two or three `states`."""
     shown = _chosen(runs, states)[1][:3]

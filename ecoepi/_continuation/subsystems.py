@@ -11,7 +11,7 @@ from .._errors import SolverError
 from .._exact.faces import Face, faces
 from .._exact.roots import has_jacobian, isolated_points, slopes
 from .._model.system import Exact, System, compile_formulas, require_given
-from .rates import precise
+from .._simulation.rates import precise
 
 ON_A_KINK = 1e-10  # a gap this small, beside its own terms, is zero but for rounding
 VAST = 1e150  # a larger equilibrium is on its way to infinity, and its square is no float

@@ -7,7 +7,7 @@ import sympy as sp
 
 from .._markup import number, tex
 from .._model.system import PALETTE
-from .plot_runs import INK, axes_or_new
+from .._simulation.plot_runs import INK, axes_or_new
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -11,7 +11,7 @@ from scipy import optimize
 from .branches import AT_AN_EDGE, Curve
 from .continuation import CONVERGED, Stretch, pairs, sign_changes
 from .normal_form import supercritical
-from .sheets import growth
+from .subsystems import growth
 
 NOISE = 1e-12  # of an eigenvalue, as a share of the largest
 ROUNDING = 2e-14  # the same, where a tiny eigenvalue is expected and only its sign is wanted

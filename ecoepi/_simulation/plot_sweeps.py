@@ -7,8 +7,8 @@ import numpy as np
 
 from .._errors import ModelError
 from .._model.system import System, Values, read_others, read_span, read_start, require_given
-from .._numerical.simulation import fixed_steps
 from .plot_runs import axes_or_new, label
+from .runs import fixed_steps
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,7 +5,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from ecoepi import Map, Model, ModelError, SolverError, plot
-from ecoepi._numerical.floquet import product_eigenvalues
+from ecoepi._continuation.floquet import product_eigenvalues
 
 ENRICHMENT = Model({"x": "x(1 - x/K) - x*y/(1 + x)", "y": "y(x/(1 + x) - 1/2)"})
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._errors import SolverError
 from .continuation import CONVERGED, NEARLY_CONVERGED, Stretch, march
-from .sheets import Sheet
+from .subsystems import Sheet
 
 LONGEST, MOST_STEPS = 0.04, 20_000
 BEND = 0.1  # a correction may be this share of its step, or it may have jumped to another branch

@@ -20,7 +20,7 @@ from .._progress import progress
 from . import events
 from .branches import Curve
 from .continuation import Stretch
-from .sheets import Atlas, Sheet, growth, no_jacobian
+from .subsystems import Atlas, Sheet, growth, no_jacobian
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -116,7 +116,7 @@ class Bifurcations(list[Bifurcation]):
         With `start`, a band shows the extent of the oscillation that a run from there still has
         in the last quarter of the time `until`.
         """
-        from .._presentation.plot_bifurcations import bifurcation_diagram
+        from .plot_bifurcations import bifurcation_diagram
 
         return bifurcation_diagram(self, state, ax, start=start, until=until)
 

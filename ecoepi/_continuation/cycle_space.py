@@ -4,9 +4,9 @@ import numpy as np
 import sympy as sp
 
 from .._model.system import Exact, System, compile_formulas
+from .._simulation.rates import forms, precise, relative, stacked
 from .collocation import FEWEST_PIECES, Orbit, knots
 from .continuation import Stretch
-from .rates import forms, precise, relative, stacked
 
 RANGE_LENGTH = 4  # of the parameter's range, in units in which a state grows e-fold
 ON_THE_AXIS = 1e-5  # real over imaginary part of the eigenvalue at a Hopf point

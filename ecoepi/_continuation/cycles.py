@@ -13,10 +13,10 @@ from .._errors import ModelError, SolverError
 from .._exact.roots import has_jacobian
 from .._model.names import ByName
 from .._model.system import System, Values, read_value
+from .._simulation.runs import Run
 from .bifurcations import Bifurcation, Bifurcations, bifurcations
 from .cycle_path import Node, Path
 from .cycle_space import CycleSpace
-from .simulation import Run
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -165,7 +165,7 @@ class Cycles:
 
     def plot(self, state: Any, *, ax: "Axes | None" = None) -> "Axes":
         """Draw the equilibria, and the least and greatest value of `state` on each cycle."""
-        from .._presentation.plot_bifurcations import bifurcation_diagram
+        from .plot_bifurcations import bifurcation_diagram
 
         return bifurcation_diagram(self.equilibria, state, ax, cycles=self)
 

@@ -54,7 +54,7 @@ class Run:
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the time series. `ecoepi.plot` has more choices."""
-        from .._presentation.plot_runs import time_series
+        from .plot_runs import time_series
 
         return time_series(self, ax=ax)
 

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from .._model.system import System, Values
+from .._simulation.runs import TOLERANCE, Run, simulate
 from .bifurcations import Bifurcations, bifurcations
 from .cycles import Cycles, cycles
 from .regimes import Regimes, regimes
-from .simulation import TOLERANCE, Run, simulate
 
 
 class _Sweeps(System):

@@ -7,11 +7,11 @@ import sympy as sp
 
 from .._errors import ModelError
 from .._model.system import Values
-from .._numerical.bifurcations import Bifurcations
-from .._numerical.cycles import CycleBranch, Cycles
-from .._numerical.simulation import simulate
-from .plot_runs import INK, axes_or_new, label
-from .plot_sweeps import legend_below
+from .._simulation.plot_runs import INK, axes_or_new, label
+from .._simulation.plot_sweeps import legend_below
+from .._simulation.runs import simulate
+from .bifurcations import Bifurcations
+from .cycles import CycleBranch, Cycles
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

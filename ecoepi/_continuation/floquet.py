@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from .adaptive import Stuck, lsoda
+from .._simulation.adaptive import Stuck, lsoda
 from .collocation import Orbit
 
 #: From states [leg, k]: their rates, and the Jacobian [leg, n, n] with any absent states last.

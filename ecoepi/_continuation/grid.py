@@ -3,8 +3,8 @@
 import numpy as np
 
 from .._errors import SolverError
-from .rates import stacked
-from .sheets import Sheet, growth
+from .._simulation.rates import stacked
+from .subsystems import Sheet, growth
 
 SETTLED = 1e-8  # a Newton step this short, state by state, leaves an error far below SAME
 SAME = 1e-6  # solutions that agree so far, state by state, are one

@@ -1,0 +1,1 @@
+"""Numerical continuation: branches of equilibria and of cycles, and maps of regimes."""

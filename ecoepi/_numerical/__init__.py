@@ -1,1 +1,0 @@
-"""Numerical analysis: runs, branches of equilibria and of cycles, and maps of regimes."""
