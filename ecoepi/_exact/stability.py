@@ -52,7 +52,7 @@ def characteristic_factors(matrix: sp.Matrix) -> list[list[sp.Expr]]:
     return [characteristic(matrix[b, b]) for b in matrix.strongly_connected_components()]
 
 
-def _to_half_plane(c: list[sp.Expr]) -> list[sp.Expr]:
+def to_half_plane(c: list[sp.Expr]) -> list[sp.Expr]:
     """Put λ = (1 + z)/(1 − z), which turns Jury's question into Routh and Hurwitz's."""
     z, n = sp.Dummy(), len(c) - 1
     rows = [sp.Poly((1 + z) ** (n - k) * (1 - z) ** k, z).all_coeffs() for k in range(n + 1)]
@@ -82,7 +82,7 @@ def _half_plane_polynomials(subject: Any, discrete: bool) -> list[list[sp.Expr]]
         polys = [[sp.sympify(c, strict=True) / subject[0] for c in subject]]
     else:
         raise ModelError("Expected a square matrix, or coefficients from the highest power down.")
-    return [[tidy(a) for a in (_to_half_plane(c) if discrete else c)] for c in polys]
+    return [[tidy(a) for a in (to_half_plane(c) if discrete else c)] for c in polys]
 
 
 def _all_right(c: list[sp.Expr]) -> sp.Basic:
