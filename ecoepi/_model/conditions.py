@@ -15,6 +15,7 @@ RELATIONS = {
     **dict.fromkeys([">", r"\gt"], sp.Gt),
     **dict.fromkeys(["<=", "≤", "⩽", "≦", r"\le", r"\leq", r"\leqslant"], sp.Le),
     **dict.fromkeys([">=", "≥", "⩾", "≧", r"\ge", r"\geq", r"\geqslant"], sp.Ge),
+    **dict.fromkeys(["∈", r"\in"], sp.Contains),
     **dict.fromkeys(["=", "=="], sp.Eq),
     **dict.fromkeys(["!=", "~=", "<>", "≠", r"\ne", r"\neq"], sp.Ne),
 }
@@ -61,7 +62,10 @@ class ConditionParser(Parser):
         left, links = self.real_sum(), []
         if self.next not in RELATIONS:
             self.fail("a condition needs one of <, ≤, =, ≠, ≥ and >")
-        while self.next in RELATIONS:
+        if RELATIONS[self.next] is sp.Contains:
+            self.take()
+            return self.interval(left)
+        while RELATIONS.get(self.next, sp.Contains) is not sp.Contains:
             relation, before = RELATIONS[self.take()], self.place
             right = self.real_sum()
             commas = [t for t in self.tokens[before : self.place] if "," in t and t != ","]
@@ -75,6 +79,23 @@ class ConditionParser(Parser):
         if len(links) > 1 and any(isinstance(link, sp.Ne) for link in links):
             self.fail("a chain with ≠ has two readings. Join its parts with 'and'")
         return sp.And(*links)
+
+    def interval(self, member: sp.Expr) -> Boolean:
+        """That `member` lies in an interval such as (0, 1] or [1, ∞)."""
+        opening = self.take()
+        if opening.written not in ("(", "["):
+            self.fail("expected an interval, such as (0, 1] or [1, ∞)", opening)
+        low = self.real_sum()
+        self.close(",")
+        if "".join(self.tokens[self.place : self.place + 2]) in ("+∞", r"+\infty"):
+            self.take()
+        high = self.take() if self.next in ("∞", r"\infty") else self.real_sum()
+        closing = self.next
+        self.close()
+        bounds = [(sp.Le if opening.written == "[" else sp.Lt)(low, member, evaluate=False)]
+        if not isinstance(high, str):
+            bounds += [(sp.Le if closing.written == "]" else sp.Lt)(member, high, evaluate=False)]
+        return sp.And(*bounds)
 
 
 def refuse_shared_bounds(text: str) -> None:

@@ -1,5 +1,6 @@
 """Text, numbers and SymPy, read as exact formulas and conditions in given symbols."""
 
+import re
 from collections.abc import Callable, Collection
 from decimal import Decimal
 from numbers import Real
@@ -12,7 +13,9 @@ from sympy.logic.boolalg import Boolean
 from .._errors import ModelError
 from .conditions import ConditionParser, replaced
 from .names import spell
+from .notation import Token, inside, is_symbol, refuse
 from .parsing import Parser
+from .products import separated
 
 #: Turns an ASCII name into its symbol, or raises ModelError.
 Lookup = Callable[[str], sp.Expr]
@@ -24,7 +27,7 @@ def read_formula(formula: object, symbol: Lookup, known: Collection[str]) -> sp.
     `known` holds the keys of names that are certainly symbols, and so are not functions.
     """
     if isinstance(formula, str):
-        return Parser(formula, symbol, known).read()
+        return Parser(formula, symbol, known, _tokens(formula, known)).read()
     if not isinstance(formula, sp.Expr) or formula.is_Matrix:
         return read_number(formula, "A formula")
     return _adopted(formula, symbol)
@@ -33,13 +36,41 @@ def read_formula(formula: object, symbol: Lookup, known: Collection[str]) -> sp.
 def read_condition(condition: object, symbol: Lookup, known: Collection[str]) -> Boolean:
     """Text or SymPy as a condition whose relations are unevaluated. See `read_formula`."""
     if isinstance(condition, str):
-        return ConditionParser(condition, symbol, known).read()
+        return ConditionParser(condition, symbol, known, _tokens(condition, known)).read()
     if not isinstance(condition, Boolean) or condition.is_Symbol:
         raise ModelError(
             f"{condition!r} is not a condition. Give text such as 'a < b', or SymPy. "
             "For a == b in SymPy, write Eq(a, b)."
         )
     return _adopted(condition, symbol)
+
+
+def as_typed(text: str, known: Collection[str]) -> str:
+    """LaTeX for a formula, a condition or a matrix in its own order, brackets and signs."""
+    from .typesetting import typeset
+
+    return typeset(text, known)
+
+
+def _tokens(text: str, known: Collection[str]) -> list[Token]:
+    """As in a pasted block, e^x is the exponential, and a superscript may be a label."""
+    found = separated(text, known)
+    powers = {}
+    for i, (base, sign) in enumerate(zip(found, found[1:-1], strict=False)):
+        if sign in ("^", "**") and is_symbol(base):
+            powers[i] = "".join(inside(found, i + 2) if found[i + 2] == "(" else found[i + 2])
+            if re.fullmatch(r"0|\(\w\)", powers[i]):
+                why = f"is {powers[i]} a power or a label? For a label use a subscript"
+                refuse(text, sign.at, why)
+    places = [i for i, token in enumerate(found) if token == "e" and "e" not in known]
+    if any(not powers[i].isdigit() for i in places if i in powers):
+        for i in places:
+            if i not in powers:
+                refuse(
+                    text, found[i].at, "is e a name or the exponential? For that, write exp(...)"
+                )
+            found[i : i + 2] = Token(r"\e", found[i].at), Token("^", found[i + 1].at)
+    return found
 
 
 def _adopted(subject: sp.Basic, symbol: Lookup) -> sp.Basic:

@@ -10,11 +10,10 @@ from typing import NoReturn
 from .._errors import ModelError
 from .conditions import RELATIONS, refuse_shared_bounds
 from .limits import MAX_LENGTH, MAX_STATEMENTS
-from .names import LETTER_COMMANDS
+from .names import LETTER_COMMANDS, MARKS
 from .notation import END, NAME, UPRIGHT, Replacement, Source, clean, tokens
 from .parsing import FUNCTIONS
 
-_LETTER, _STAR = r"\\[A-Za-z]+|[^\W\d_]", rf"(?:\*|\\(?:ast|star){END})"
 #: What surrounds the equations, and what replaces it. A form feed marks the end of a LaTeX row,
 #: and a tab a wide gap.
 _LAYOUT: list[tuple[str, Replacement]] = [
@@ -33,9 +32,7 @@ _LAYOUT: list[tuple[str, Replacement]] = [
     (r"\{\{([^{}]*)\}\}", r"{\1}"),
     (r"\{(\\[dt]?frac *\{[^{}]*\} *\{[^{}]*\})\}(?=\s*=)", r"\1"),
     (r"\\o?dv *\{([^{}]*)\} *\{([^{}]*)\}", r"\\frac{d \1}{d\2}"),
-    # A mark makes another name: T^* is T_star, and \bar\beta is beta_bar.
-    (rf"(?<=[\w}}])\^(?:{_STAR}|\{{ *{_STAR} *\}})(_(?:\{{\w+\}}|\w))?", r"\1_{star}"),
-    (rf"\\(?:wide)?(bar|hat|tilde){END} *(?:\{{ *({_LETTER}) *\}}|({_LETTER}))", r" \2\3_{\1}"),
+    *MARKS,
     (r"[⎧⎨⎩⎪]", " "),
     (r"\\dot(?![a-z]) *(?:\{ *(\\?\w+) *\}|(\\[A-Za-z]+|\w))", r" \\dot \1\2"),
 ]

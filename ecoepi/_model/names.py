@@ -40,13 +40,31 @@ def usual(found: re.Match[str]) -> str:
     return unicodedata.normalize("NFKC", text).translate(_LOOK_ALIKES)
 
 
+_STAR, _LETTER = r"(?:\*|\\(?:ast|star)(?![A-Za-z]))", r"\\[A-Za-z]+|[^\W\d_]"
+#: A mark makes another name: T^* is T_star, and \bar\beta is beta_bar.
+MARKS = [
+    (rf"(?<=[\w}}])\^\{{ *{_STAR} *(\d) *\}}", r"^*^\1"),
+    (rf"(?<=[\w}}])\^\{{ *{_STAR} *{_STAR} *\}}(_(?:\{{\w+\}}|\w))?", r"\1_{star}_{star}"),
+    (rf"(?<=[\w}}])\^(?:{_STAR}|\{{ *{_STAR} *\}})(_(?:\{{\w+\}}|\w))?", r"\1_{star}"),
+    (r"\\overline(?![a-z])", r"\\bar"),
+    (
+        rf"\\(?:wide)?(bar|hat|tilde)(?![A-Za-z]) *(?:\{{ *({_LETTER}) *\}}|({_LETTER}))"
+        r"(_(?:\{\w+\}|\w))?",
+        r" \2\3\4_{\1}",
+    ),
+]
+
+
 def plain(text: str) -> str:
     return re.sub(CHARACTERS, usual, text)
 
 
 def spell(name: object) -> str:
     """The ASCII name of a symbol: ``β₁`` gives ``beta_1``."""
-    text = plain(str(name)).strip().lstrip("\\")
+    text = plain(str(name))
+    for pattern, replacement in MARKS:
+        text = re.sub(pattern, replacement, text)
+    text = text.strip().lstrip("\\")
     text = re.sub(r"_[({[]\\?(\w+)[]})]", r"_\1", "".join(GREEK.get(c, c) for c in text))
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", text):
         raise ModelError(f"{name!r} is not a name. Use a letter, then letters, digits or _.")
@@ -67,14 +85,24 @@ def key(name: object) -> str:
     return re.sub(r"(?<=[A-Za-z])_(?=\d)", "", spell(name))
 
 
+def stem(name: str) -> str:
+    """A spelt name without its subscripts."""
+    return re.split(r"[_\d]", name)[0]
+
+
+def twin(name: str) -> str:
+    """The key `name` with the other command for its letter, as ε has two. Most have none."""
+    other = name.removeprefix("var") if name.startswith("var") else f"var{name}"
+    return other if {stem(name), stem(other)} <= LETTER_COMMANDS else name
+
+
 def find(name: object, known: Iterable[str], what: str) -> str:
     """The known name that `name` spells, or a ModelError that offers the nearest one."""
     names = {key(k): k for k in known}
     if key(name) in names:
         return names[key(name)]
-    twin = key(name).removeprefix("var") if key(name).startswith("var") else f"var{key(name)}"
-    if twin in names and re.split(r"[_\d]", twin)[0] in LETTER_COMMANDS:  # ε has two commands
-        return names[twin]
+    if twin(key(name)) in names:
+        return names[twin(key(name))]
     folded = {k.lower(): v for k, v in names.items()}
     near = difflib.get_close_matches(key(name).lower(), folded, n=1, cutoff=0.4)
     hint = f" Did you mean '{folded[near[0]]}'?" if near else ""

@@ -7,7 +7,7 @@ from typing import NoReturn, Self
 
 from .._errors import ModelError
 from .limits import MAX_LENGTH
-from .names import CHARACTERS, GREEK, LETTER_COMMANDS, usual
+from .names import CHARACTERS, GREEK, LETTER_COMMANDS, MARKS, usual
 
 Replacement = str | Callable[[re.Match[str]], str]
 
@@ -19,6 +19,7 @@ NUMBER = f"{_COMMA_NUMBER}|{_NUMBER}"
 _SIGN = r"\*\*|[<>=!~]=|<>|&&|(?<= )\|\|(?= )|\S"
 _TOKEN = re.compile(f"{NUMBER}|{NAME}|{_SIGN}")
 _TOKEN_IN_LIST = re.compile(f"{_NUMBER}|{NAME}|{_SIGN}")  # max(0,1 - x) has no decimal comma
+_LISTS = ("min", "max", "in", "∈")
 BRACKETS = {"(": "(", "[": "(", "{": "(", ")": ")", "]": ")", "}": ")"}
 
 END = "(?![A-Za-z])"  # of a command
@@ -74,6 +75,7 @@ _RULES: list[tuple[str, Replacement]] = [
     # MATLAB
     (r"\.\.\.[ \t]*\r?\n", " "),
     (r"\.(?=[*/^])", ""),
+    *MARKS,
     # LaTeX: sizes and spaces, signs, type faces, subscripts
     (rf"\\(?:left|right){END} ?\.|\\(?:left|right|[bB]igg?[lr]?){END}", ""),
     (rf"\\[,;:! ]|\\(?:(?:display|text)style|(?:thin|med|thick)space){END}|\$", " "),
@@ -131,12 +133,23 @@ def tokens(text: str) -> list[Token]:
     while match := (_TOKEN_IN_LIST if in_list[-1] else _TOKEN).search(source.text, done):
         token = Token(match[0], source.origin(match.start()), match.start() == done)
         if token == "(":
-            in_list.append(bool(found) and found[-1].lstrip("\\").lower() in ("min", "max"))
+            in_list.append(bool(found) and found[-1].lstrip("\\").lower() in _LISTS)
         elif token == ")" and len(in_list) > 1:
             in_list.pop()
         found.append(token)
         done = match.end()
     return found
+
+
+def is_latex(text: str) -> bool:
+    """Whether `text` has commands or braces and no * for a product."""
+    marked = re.search(r"\\[A-Za-z\\]|[_^]\{|\^\*", text)
+    return bool(marked) and "*" not in re.sub(r"\^(?:\*|\{[ *\d]*\})", "", text)
+
+
+def upright_words(text: str) -> set[str]:
+    r"""The names that LaTeX marks as one word, as in ``\mathrm{cap}``."""
+    return {*re.findall(rf"(?:{UPRIGHT} *\{{|\\rm) *([A-Za-z]+)", text)}
 
 
 def is_symbol(token: str) -> bool:

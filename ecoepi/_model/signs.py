@@ -7,6 +7,7 @@ import sympy as sp
 from .formulas import read_condition
 from .names import key
 from .notation import is_symbol, tokens
+from .parsing import bare_names, function_named
 
 
 def as_real(formula: object, real: list[str]) -> object:
@@ -38,6 +39,7 @@ def signs_allowed(given: Iterable[object]) -> dict[str, str]:
     for condition in given:
         if isinstance(condition, str):
             names = {key(token) for token in tokens(condition) if is_symbol(token)}
+            names -= {name for name in names if function_named(name, True, bare_names(condition))}
             condition = read_condition(condition, sp.Symbol, names)
         bounds = (sp.Lt, sp.Le, sp.Gt, sp.Ge)
         for bound in condition.atoms(*bounds) if isinstance(condition, sp.Basic) else ():

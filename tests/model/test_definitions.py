@@ -39,7 +39,7 @@ def test_definitions_are_written_out(si):
         ({"where": {"a": "0"}}, "divides by zero"),
         ({"where": ["a = 1"]}, "dict"),
         ({"given": "x < 1"}, "state x"),
-        ({"given": "aa < 1"}, "Did you mean 'a'"),
+        ({"given": "a1 < 1"}, "Did you mean 'a'"),
         ({"given": "a < 0"}, "never holds"),
         ({"given": [True]}, "not a condition"),
     ],

@@ -50,7 +50,7 @@ def test_a_form_gives_the_model_of_clean_text(typed, meant):
         (r"y\left(t-1\right)", "delays", "(t-1"), ("y^2(t - 1)", "delays", "(t - 1)"),
         ("y(t/2)", "delays", "(t/2)"), (r"y_{t-\tau}", "Delays", "_{t"),
         ("β(t) x - β", "seasons", "β(t)"), (r"a \oplus x", r"\\oplus is not known", r"\oplus"),
-        (r"\hat{a} x", r"\\hat is not known", r"\hat"), ("p(1)*x", "write p_1", "(1)"),
+        (r"\vec{a} x", r"\\vec is not known", r"\vec"), ("p(1)*x", "write p_1", "(1)"),
         ("a*x(2)", "write x_2", "(2)"), ("k[h] x", "write k_h", "k[h]"),
         ("np.exp(x)", "bare name", ".exp"),
         ("min(0,5, x)", "one number or two", ",5"), ("min(x)", "two or more", "min"),
