@@ -9,6 +9,7 @@ import numpy as np
 
 from .._errors import ModelError
 from .._markup import Output, to_html
+from .fingerprint import fingerprint
 
 if TYPE_CHECKING:
     from matplotlib.backend_bases import RendererBase
@@ -69,7 +70,8 @@ def outputs(paper: str, number: str, figure: "Figure", caption: str, alt: str) -
         "image/png": {"alt": alt, "width": width // DENSITY},
         "ecoepi": {"parts": " ".join(",".join(map(str, box)) for box in parts)},
     }
+    text = f"{alt}\n{fingerprint(figure)}"
     return [
-        Output(alt, {"image/png": base64.b64encode(png).decode()}, metadata),
+        Output(text, {"image/png": base64.b64encode(png).decode()}, metadata),
         Output(caption, {"text/html": html}),
     ]
