@@ -4,38 +4,26 @@ import html
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Any
 
 import sympy as sp
 
+from ._latex import latex
+
 
 def tex(expr: Any) -> str:
-    return f"${sp.latex(expr)}$"
+    return f"${latex(expr)}$"
 
 
 def to_html(text: str) -> str:
     """Escape `text` and mark its maths in the way that both Sphinx and JupyterLab typeset."""
-    maths = (
+    apart = r'<div class="math notranslate nohighlight">\\[\1\2\\]</div>'
+    inline = (
         r'<span class="math notranslate nohighlight" style="white-space:nowrap">\\(\1\\)\2</span>'
     )
-    return re.sub(r"\$([^$]+)\$([,.;:]?)", maths, html.escape(text))
-
-
-def as_written(expr: sp.Expr, states: Sequence[sp.Symbol]) -> str:
-    """LaTeX in a modeller's order: gains before losses, and parameters before states."""
-
-    def arrange(e: sp.Expr) -> sp.Expr:
-        if e.is_Add:
-            parts = sorted(e.args, key=lambda t: (bool(t.as_coeff_Mul()[0] < 0), t.has(*states)))
-        elif e.is_Mul:
-            parts = sorted(e.args, key=lambda f: (not f.is_number, f.is_Add, f.has(*states)))
-        elif e.is_Pow or isinstance(e, sp.exp):
-            parts = list(e.args)
-        else:
-            return e
-        return e.func(*map(arrange, parts), evaluate=False)
-
-    return sp.latex(arrange(expr), order="none")
+    text = re.sub(r"\$\$([^$]+)\$\$([,.;:]?)", apart, html.escape(text))
+    return re.sub(r"\$([^$]+)\$([,.;:]?)", inline, text)
 
 
 def number(value: complex, digits: int = 4) -> str:
@@ -51,13 +39,22 @@ def numbers(values: Iterable[complex], digits: int = 4) -> str:
     return re.sub(r"(?<!\S)(\S+) \+ (\S+i), \1 − \2", r"\1 ± \2", text)
 
 
+def exact(value: sp.Expr) -> str:
+    """LaTeX for an exact number: 0.63 if a few decimals give it, and otherwise 1/3."""
+    if not value.is_Rational:
+        return latex(value)
+    if 10**6 % value.q == 0:
+        return f"{Decimal(value.p) / value.q:f}"
+    return str(value)
+
+
 def assignments(values: Mapping[sp.Symbol, sp.Expr]) -> str:
-    """Exact values, with equal ones together: ``$a = c = 1$, $b = 1/2$``."""
+    """Exact values, with equal ones together: ``$a = c = 1$, $b = 0.5$``."""
     groups: dict[sp.Expr, list[str]] = {}
     for symbol in sorted(values, key=lambda s: s.name.lower() + s.name):
-        groups.setdefault(values[symbol], []).append(sp.latex(symbol))
+        groups.setdefault(values[symbol], []).append(latex(symbol))
     return ", ".join(
-        f"${' = '.join(names[i : i + 5])} = {value if value.is_Rational else sp.latex(value)}$"
+        f"${' = '.join(names[i : i + 5])} = {exact(value)}$"
         for value, names in groups.items()
         for i in range(0, len(names), 5)  # a formula cannot break across lines
     )
@@ -96,3 +93,7 @@ def table(head: Sequence[str], rows: Iterable[Sequence[Any]]) -> Output:
     cells = [list(map(str, row)) for row in rows]
     text = "\n".join(" | ".join(row) for row in [head, *cells])
     return Output(text, {"text/html": html_table(head, cells)})
+
+
+def as_written(expr: sp.Expr, states: object) -> str:
+    return latex(expr)

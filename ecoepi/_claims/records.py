@@ -8,8 +8,8 @@ from .._errors import ModelError
 
 VERDICTS = ("proved", "reproduced", "refuted", "undecided", "unreadable")
 SEVERITIES = ("conclusion", "formula", "misprint")  # gravest first
-#: The texts of a record that a correction sheet shows, and that therefore have a translation.
-TEXTS = ("summary", "printed", "reading", "correct", "evidence", "effect")
+#: The texts of a record that may have a translation.
+TEXTS = ("location", "summary", "printed", "reading", "correct", "evidence", "effect")
 _LOCATION = r"abstract|(equation|theorem|lemma|definition|figure|table|section) \S.*"
 
 
@@ -17,22 +17,23 @@ _LOCATION = r"abstract|(equation|theorem|lemma|definition|figure|table|section) 
 class Claim:
     """One checkable thing that a paper prints or, without a `location`, a finding of our own.
 
-    Texts mark their maths with ``$...$``. In `correct`, `checked` and `evidence`, a second line
-    is the title of a fold over the lines after it.
+    Texts mark their maths with ``$...$``.
 
     Attributes
     ----------
     marked
-        `printed` and `correct` with a box around the part in which they differ.
+        A wrong formula or number and the right one, with a box around the edit.
     checked
         The statement that was decided, where `printed` does not show all of it.
     basis
         "computed"; "argument" if a step in prose joins the computed ones; or "observed" if the
-        verdict rests on a truth value that the notebook worked out itself.
+        verdict rests on a truth value that its author's own code worked out.
+    proof
+        The steps that prove the claim or, if it is refuted, its correction.
     replaces
         Other ids that lead to this record.
     indonesian
-        The TEXTS in Indonesian. One that is missing holds no English word.
+        Some of the TEXTS in Indonesian.
     setting
         Values of parameters, starts and "until" at which an explorer shows the finding.
     certificate
@@ -60,6 +61,7 @@ class Claim:
     indonesian: dict[str, str] = field(default_factory=dict)
     setting: dict[str, float] | None = None
     certificate: str | None = None
+    proof: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         for id in (self.id, *self.replaces):
@@ -83,8 +85,6 @@ class Claim:
             raise ModelError(f"{self.id}: give a severity, one of {', '.join(SEVERITIES)}.")
         elif not self.correct:
             raise ModelError(f"{self.id}: a refuted claim needs a correction=, itself a check.")
-        elif not self.effect:
-            raise ModelError(f"{self.id}: say what the mistake changes, with effect=.")
 
     @property
     def is_addition(self) -> bool:

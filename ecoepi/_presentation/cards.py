@@ -1,27 +1,27 @@
-"""Claims as HTML: a card for a finding, and one line for an agreement or a consequence."""
+"""Checks and records as HTML. The plain thing stands in the open, and the rest is one fold away.
 
+The elements are ones that keep their shape where JupyterLab strips a notebook's styles.
+"""
+
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
 from importlib.resources import files
 
 from .._claims.outcome import Check
-from .._claims.records import VERDICTS, Claim, printed_claims
+from .._claims.records import SEVERITIES, VERDICTS, Claim, printed_claims
 from .._markup import to_html
 
 STYLE = f"<style>{files(__package__).joinpath('cards.css').read_text(encoding='utf-8')}</style>\n"
-
-#: A short mark beside the verdict, and the sentence that explains it.
-CAVEATS = {
-    "argument": ("by argument", "A textbook step in prose joins the computed steps."),
-    "observed": ("observed", "The verdict rests on a test written in the notebook."),
-    "doubt": (
-        "our copy?",
-        "The slip may be in our machine-extracted copy alone. It is not counted as an erratum.",
-    ),
+#: What a verdict rests on, where that is not computation alone.
+BASES = {
+    "argument": "A textbook step in prose joins the computed steps.",
+    "observed": "The verdict rests on a test that was written for this claim.",
 }
-LONG = 160  # characters of a checked statement, about two lines, beyond which it is folded
-LENGTHY = 400  # the same for the evidence of an addition, which would bury its statement
+#: A badge for each `kind` of record that is not known by its own name.
+BADGES = {"consequence": "inherited", "doubt": "our copy?", "addition": "our addition"}
+SUBSTITUTION = "For {}, read {}."
 
 
 @dataclass(frozen=True)
@@ -35,83 +35,72 @@ class View:
     links
         The titles and addresses of what a record links to, such as its certificate.
     say
-        Translates a label or a location.
+        Translates a label.
+    folds
+        Whether a record has its fold of details.
     """
 
     page: str = ""
     links: Callable[[Claim], Mapping[str, str]] = lambda claim: {}
     say: Callable[[str], str] = str
+    folds: bool = True
 
 
 NOTEBOOK = View()
 
 
-def _fold(title: str, text: str) -> str:
-    return f"<details><summary>{to_html(title)}</summary>{to_html(text)}</details>"
+def steps(check: Check) -> tuple[str, ...]:
+    return tuple(check.proof.steps) if check.proof else ()
 
 
-def _folded(text: str) -> str:
-    """The first line of `text`. A second line becomes the title of a fold over the rest."""
-    first, _, rest = text.partition("\n")
-    title, _, hidden = rest.partition("\n")
-    if hidden:
-        return to_html(first) + _fold(title, hidden)
-    return to_html(text)
-
-
-def _row(name: str, html: str, view: View) -> str:
-    kind = name.split()[0].lower()
-    return f'<div class="claim-row claim-{kind}"><b>{view.say(name)}</b><div>{html}</div></div>\n'
-
-
-def _checked(text: str | None, verdict: str) -> str | None:
-    """The decided statement, so that a false one does not read as our finding."""
-    if not text:
-        return None
-    if "\n" not in text and len(text) > LONG:
-        return f"\nThe statement that was decided\n{text}"
-    return text if verdict in ("proved", "reproduced") else f"Whether this holds: {text}"
-
-
-def _rows(texts: Mapping[str, str | None], caveats: Sequence[str], view: View) -> str:
+def _rows(texts: Mapping[str, str | None], proof: Sequence[str]) -> str:
     html = ""
     for name, text in texts.items():
-        if not text:
-            continue
-        if name in ("Checked", "Correct", "Evidence"):
-            html += _row(name, _folded(text), view)
-        else:
-            html += _row(name, to_html(text), view)
-    if caveats:
-        html += _row("Note", " ".join(view.say(CAVEATS[c][1]) for c in caveats), view)
+        if text:
+            lines = to_html(text).replace("\n", "<br>")
+            html += f'<p class="claim-row claim-{name.split()[0].lower()}"><b>{name}.</b> {lines}</p>\n'
+    if proof:
+        items = "".join(f"<li>{to_html(step)}</li>\n" for step in proof)
+        html += f'<p class="claim-row"><b>Proof.</b></p><ol class="claim-proof">{items}</ol>\n'
     return html
 
 
-def _caveats(basis: str, copy_doubt: bool = False) -> list[str]:
-    found = [] if basis == "computed" else [basis]
-    return ["doubt", *found] if copy_doubt else found
+def _tested(holds: bool) -> str:
+    """The label of the decided statement, which must not read as our finding if it is false."""
+    return "Checked" if holds else "Put to the test"
 
 
-def _badges(words: Sequence[str], caveats: Sequence[str], view: View) -> str:
-    badge = f'<span class="claim-badge">{" · ".join(map(view.say, words))}</span>'
-    marks = [f' <span class="claim-mark">{view.say(CAVEATS[c][0])}</span>' for c in caveats]
-    return f'<span class="claim-badges">{badge}{"".join(marks)}</span>'
+def _badge(word: str) -> str:
+    return f'<small class="claim-badge"><span>(</span>{word}<span>)</span></small>'
+
+
+def _fold(title: str, html: str) -> str:
+    return f"<details><summary>{title}</summary>\n{html}</details>" if html else ""
 
 
 def check_card(check: Check) -> str:
-    printed, correct = check._marked or (check.printed, check.correct)
-    caveats = _caveats(check.basis)
+    """A statement with its verdict. What speaks against it is shown, and a proof is folded."""
+    proof, marked = steps(check), check._marked
+    title = f"<b>{to_html(check._title)}.</b> " if check._title else ""
+    words = SUBSTITUTION.format(*marked) if marked else check.printed
+    is_shown = check.verdict != "proved" and not marked
+    evidence = f"<p>{to_html(check.evidence)}</p>" if is_shown else ""
     texts = {
-        "Statement": printed,
-        "Checked": _checked(check.checked, check.verdict),
-        "Correct": correct,
-        "Evidence": check.evidence,
+        _tested(bool(check)): check.checked,
+        "Correct": None if marked and _is_bare(check.correct) else check.correct,
+        "Evidence": None if is_shown or proof else check.evidence,
+        "Note": BASES.get(check.basis),
     }
     return (
-        f'{STYLE}<div class="claim-card claim-{check.verdict}">'
-        f"<p>{_badges([check.verdict], caveats, NOTEBOOK)}</p>"
-        f"{_rows(texts, caveats, NOTEBOOK)}</div>"
+        f'{STYLE}<blockquote class="claim-card claim-{check.verdict}">'
+        f"<p>{title}{to_html(words)} {_badge(check.verdict)}</p>{evidence}"
+        f"{_fold('Proof' if proof else 'Details', _rows(texts, proof))}</blockquote>"
     )
+
+
+def _is_bare(text: str | None) -> bool:
+    """Whether `text` is formulas or numbers with no sentence around them."""
+    return not re.search("[a-z]{2}", re.sub(r"\$[^$]+\$", "", text or ""))
 
 
 def kind(claim: Claim) -> str:
@@ -123,107 +112,118 @@ def kind(claim: Claim) -> str:
     return "consequence" if claim.root else claim.severity or claim.verdict
 
 
-def place(claim: Claim, view: View = NOTEBOOK) -> str:
-    text = view.say(claim.location or "our addition")
-    return escape(text[0].upper() + text[1:])
+def place(claim: Claim) -> str:
+    """Where to look. A section is long, so the spot inside it comes first."""
+    text = claim.location or ""
+    whole, comma, spot = text.partition(", ")
+    if comma and whole.split()[0] in ("section", "bagian"):
+        text = f"{spot} ({whole})"
+    return to_html(text[:1].upper() + text[1:])
 
 
-def _verdict(claim: Claim, view: View) -> str:
-    words = [claim.verdict]
-    if claim.root:
-        words.append("consequence")
-    elif claim.is_erratum:
-        words.append(str(claim.severity))
-    return _badges(words, _caveats(claim.basis, claim.copy_doubt), view)
+def gist(claim: Claim, view: View = NOTEBOOK) -> str:
+    """The one thing to know: the edit, a theorem that holds, or else the summary."""
+    if claim.marked and not claim.root:
+        return to_html(view.say(SUBSTITUTION).format(*claim.marked))
+    is_theorem = re.fullmatch(r"(theorem|lemma) [^,]+", claim.location or "")
+    if is_theorem and claim.verdict == "proved" and not _is_bare(claim.printed):
+        return to_html(claim.printed)
+    return to_html(claim.summary)
 
 
-def _body(claim: Claim, view: View) -> str:
-    printed, correct = claim.marked or (claim.printed, claim.correct)
-    evidence = claim.evidence
-    if claim.is_addition and len(evidence) > LENGTHY:
-        evidence = f"\nHow it was decided\n{evidence}"
+def _details(claim: Claim, view: View) -> str:
+    is_shown = claim.marked and not claim.root or gist(claim) == to_html(claim.printed)
     texts = {
-        "Statement" if claim.is_addition else "Printed": printed,
+        "Statement" if claim.is_addition else "Printed": None if is_shown else claim.printed,
         "Read as": claim.reading,
-        "Checked": _checked(claim.checked, claim.verdict),
-        "Correct": correct,
-        "Evidence": evidence,
-        "What it changes": claim.effect,
+        _tested(claim.verdict in VERDICTS[:2]): claim.checked,
+        "Evidence": None if claim.proof and claim.verdict == "proved" else claim.evidence,
+        "Correct": None if is_shown and _is_bare(claim.correct) else claim.correct,
+        "Note": BASES.get(claim.basis),
     }
-    html = _rows(texts, _caveats(claim.basis, claim.copy_doubt), view)
-    links = [
-        f'<a href="{escape(address)}">{view.say(title)}</a>'
-        for title, address in view.links(claim).items()
-    ]
-    return html + f'<p class="claim-links">{" ".join(links)}</p>\n' if links else html
+    links = view.links(claim).items()
+    shown = " · ".join(f'<a href="{escape(address)}">{title}</a>' for title, address in links)
+    return _rows(texts, claim.proof) + (shown and f'<p class="claim-links">{shown}</p>\n')
 
 
-def _former_ids(claim: Claim) -> str:
-    return "".join(f'<span id="{id}"></span>' for id in claim.replaces)
+def _opening(claim: Claim, title: str, view: View) -> str:
+    former = "".join(f'<span id="{id}"></span>' for id in claim.replaces)
+    effect = f' <span class="claim-effect">{to_html(claim.effect)}</span>' if claim.effect else ""
+    badge = _badge(view.say(BADGES.get(kind(claim), kind(claim))))
+    return f"{former}{title and f'<b>{title}.</b> '}{gist(claim, view)}{effect} {badge}"
 
 
-def card(claim: Claim, view: View = NOTEBOOK, below: str = "") -> str:
-    """A finding, with the HTML `below` at its foot."""
-    title = f'<a href="{view.page}#{claim.id}"><b>{place(claim, view)}</b></a>'
+def card(claim: Claim, view: View = NOTEBOOK, more: str = "") -> str:
+    """A finding, with the HTML `more` after its opening."""
+    title = place(claim) and f'<a href="{view.page}#{claim.id}">{place(claim)}</a>'
+    fold = _fold("Details", _details(claim, view)) if view.folds else ""
     return (
-        f'<div class="claim-card claim-{kind(claim)}" id="{claim.id}">'
-        f"<p>{_former_ids(claim)}{title} {_verdict(claim, view)}</p>\n"
-        f"<p>{to_html(claim.summary)}</p>\n{_body(claim, view)}{below}</div>\n"
+        f'<blockquote class="claim-card claim-{kind(claim)}" id="{claim.id}">'
+        f"<p>{_opening(claim, title, view)}{more}</p>{fold}</blockquote>\n"
     )
 
 
 def line(claim: Claim, root: Claim | None = None, view: View = NOTEBOOK) -> str:
     """One line, which opens to show its evidence."""
-    summary = f"<b>{place(claim, view)}.</b> {to_html(claim.summary)}"
+    cause = ""
     if root:
-        summary += f' It follows from <a href="#{root.id}">a slip in {escape(_within(root))}</a>.'
+        link = f'<a href="#{root.id}">{place(root)}</a>'
+        cause = f'<p class="claim-row"><b>First slip.</b> {link}</p>\n'
     return (
         f'<details class="claim-{kind(claim)}" id="{claim.id}">'
-        f"<summary>{_former_ids(claim)}{_verdict(claim, view)} {summary}</summary>\n"
-        f"{_body(claim, view)}</details>\n"
+        f"<summary>{_opening(claim, place(claim), view)}</summary>\n"
+        f"{cause}{_details(claim, view)}</details>\n"
     )
 
 
-def _within(claim: Claim) -> str:
-    return "the abstract" if claim.location == "abstract" else str(claim.location)
+def listing(claims: Sequence[Claim], known: Mapping[str, Claim], view: View = NOTEBOOK) -> str:
+    lines = "".join(line(claim, known.get(claim.root or ""), view) for claim in claims)
+    return lines and f'<div class="claim-list">{lines}</div>'
 
 
-def report(claims: Sequence[Claim], known: Mapping[str, Claim], view: View = NOTEBOOK) -> str:
+def report(claims: Sequence[Claim], known: Mapping[str, Claim]) -> str:
     """Cards for slips and for our additions, then one compact list of the rest."""
-    cards, lines = "", ""
-    for claim in claims:
-        if claim.is_addition or (claim.verdict == "refuted" and not claim.root):
-            cards += card(claim, view)
-        else:
-            lines += line(claim, known.get(claim.root or ""), view)
-    return STYLE + cards + (lines and f'<div class="claim-list">{lines}</div>')
+    found = [c for c in claims if c.is_addition or (c.verdict == "refuted" and not c.root)]
+    rest = [claim for claim in claims if claim not in found]
+    return STYLE + "".join(map(card, found)) + listing(rest, known)
 
 
 def counted(number: int, one: str, many: str) -> str:
     return f"{number} {one if number == 1 else many}"
 
 
+def in_a_row(items: Sequence[str], joint: str = "and") -> str:
+    return f" {joint} ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
 def headline(claims: Sequence[Claim]) -> str:
-    """The number of errata, and how many of them change a result."""
-    errata = [claim for claim in claims if claim.is_erratum]
-    grave = sum(claim.severity == "conclusion" for claim in errata)
-    if not errata:
+    """The number of errata, by kind."""
+    severities = [claim.severity for claim in claims if claim.is_erratum]
+    if not severities:
         return "No errata."
-    if len(errata) == 1:
-        return f"1 erratum, which changes {'a' if grave else 'no'} result."
-    changing = counted(grave, "changes", "change") if grave else "none changes"
-    return f"{len(errata)} errata, of which {changing} a result."
+    nouns = [("in a conclusion", "in conclusions"), ("in a formula", "in formulas")]
+    nouns.append(("misprint", "misprints"))
+    kinds = [
+        counted(severities.count(severity), *noun)
+        for severity, noun in zip(SEVERITIES, nouns, strict=True)
+        if severity in severities
+    ]
+    return f"{counted(len(severities), 'erratum', 'errata')}: {in_a_row(kinds)}."
+
+
+def verdicts(claims: Sequence[Claim]) -> str:
+    """The count of verdicts. Our additions are no claims."""
+    found = [claim.verdict for claim in printed_claims(claims)]
+    counts = in_a_row([f"{found.count(v)} {v}" for v in VERDICTS if v in found]) or "none"
+    return f"{counted(len(found), 'claim', 'claims')} checked: {counts}."
 
 
 def tally(claims: Sequence[Claim]) -> str:
-    """The errata, then the count of verdicts. Our additions are no claims."""
-    claims = printed_claims(claims)
-    verdicts, kinds = [c.verdict for c in claims], [kind(c) for c in claims]
-    counts = ", ".join(f"{verdicts.count(v)} {v}" for v in VERDICTS if v in verdicts) or "none"
-    text = f"{headline(claims)} {counted(len(claims), 'claim', 'claims')} checked: {counts}."
+    """The errata, the count of verdicts, and why the refuted claims are more than the errata."""
+    text, kinds = f"{headline(claims)} {verdicts(claims)}", [kind(claim) for claim in claims]
     others = []
     if following := kinds.count("consequence"):
         others.append(f"{counted(following, 'follows', 'follow')} from an erratum")
     if doubted := kinds.count("doubt"):
         others.append(f"{doubted} may be due to our copy")
-    return f"{text} Of the refuted, {' and '.join(others)}." if others else text
+    return f"{text} Of the refuted, {in_a_row(others)}." if others else text

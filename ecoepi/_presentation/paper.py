@@ -49,10 +49,10 @@ def _computed_fields(
     id: str, check: Check, correction: Check | None, printed: str
 ) -> dict[str, Any]:
     """The fields of a record that come from its check, and not from whoever records it."""
-    words, evidence, marked = Wording("en"), check.evidence, check._marked
+    words, evidence, marked = Wording(), check.evidence, check._marked
     if correction is not None and correction is not check._correction:
         marked = None
-        evidence += f"\n{words.standing(correction)}\n{correction.evidence}"
+        evidence += f"\n{words.standing(correction)}"
     return {
         "verdict": check.verdict,
         "printed": printed,
@@ -60,28 +60,10 @@ def _computed_fields(
         "correct": None if correction is None else words.in_full(correction, check),
         "evidence": evidence,
         "marked": marked,
+        "proof": cards.steps(check if correction is None else correction),
         "basis": check.basis,
         "certificate": certificate(id, check, correction),
     }
-
-
-def _in_indonesian(
-    check: Check, correction: Check | None, own: Mapping[str, str]
-) -> dict[str, str]:
-    if correction is None:
-        return dict(own)
-    words = Wording("id")
-    texts = {
-        "printed": Wording("id", tacit=True).sentence(check),
-        "correct": words.in_full(correction, check),
-        "evidence": words.evidence(check),
-        **own,
-    }
-    if "correct" in own:
-        texts["correct"] = f"{own['correct']} {words.caveat(correction)}".strip()
-    if correction is not check._correction:
-        texts["evidence"] += " " + words.standing(correction)
-    return texts
 
 
 def _setting(check: Check, chosen: Mapping[str, float] | None) -> dict[str, float] | None:
@@ -136,12 +118,14 @@ class Paper:
         ----------
         id, location, summary
             A short id ("eq2-jacobian"), the place in the paper ("equation 2"), and one sentence.
+            A comma narrows a place down, as in "section 3, $p$ at $E_2$".
         check
             The result of a function from `ecoepi.check`.
         expect
             The verdict that your text assumes. By default, that the claim holds.
         severity, effect
-            For a refuted claim: "misprint", "formula" or "conclusion", and what it changes.
+            For a refuted claim: "misprint", "formula" or "conclusion", and what it changes, if
+            anything.
         correction
             A check of the right statement, which must hold. Formulas and numbers bring their own.
         root
@@ -153,8 +137,8 @@ class Paper:
         replaces
             Other ids, whose addresses lead to this record.
         indonesian
-            For the correction sheet: "summary", "effect" and "reading", and those of "printed",
-            "correct" and "evidence" that are in your own words.
+            Translations, by the name of the text. A correction sheet uses "location", "summary"
+            and "effect".
         explore
             Values of parameters, starts and "until" at which an explorer shows the finding. A
             counterexample to a theorem brings its own.
@@ -180,9 +164,9 @@ class Paper:
             reading=reading,
             copy_doubt=copy_doubt,
             replaces=tuple(f"{self.name}-{other}" for other in replaces),
-            indonesian=_in_indonesian(check, correction, indonesian or {}),
+            indonesian=dict(indonesian or {}),
             setting=_setting(check, explore),
-            **_computed_fields(id, check, correction, Wording("en", tacit=True).sentence(check)),
+            **_computed_fields(id, check, correction, Wording(tacit=True).sentence(check)),
         )
         self._keep(claim)
 

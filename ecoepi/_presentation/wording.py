@@ -1,4 +1,4 @@
-"""Put a check into words, in English or Indonesian. The phrases are in `phrases.toml`."""
+"""Put a check into words. The phrases are in the folder `phrases`."""
 
 import tomllib
 from collections.abc import Iterable, Mapping, Sequence
@@ -14,6 +14,8 @@ from .._claims.outcome import Check, Note
 from .._claims.scope import definitions_in, symbols_in
 from .._claims.statements import Equal, Statement
 from .._exact.solver import declared_signs, normal_form
+from .._latex import latex
+from .formulas import as_shown, entries, whole
 from .highlight import highlight
 
 PHRASES = {
@@ -21,8 +23,8 @@ PHRASES = {
     for file in files(__package__).joinpath("phrases").iterdir()
     for name, phrase in tomllib.loads(file.read_text(encoding="utf-8")).items()
 }
-#: Operations in a formula that is shown in passing, and characters of definitions left unfolded.
-_SHORT, _UNFOLDED = 80, 260
+#: Operations in a formula that is shown in passing.
+_SHORT = 80
 #: Characters of a value that is shown exactly.
 _DIGITS = 15
 
@@ -36,13 +38,13 @@ def _join(sentences: Iterable[str]) -> str:
 
 
 class Wording:
-    """The words of one language: "en" or "id".
+    """The sentences for a check.
 
     If `tacit`, they leave out what papers take for granted: that an equilibrium exists, and that a
     theorem without conditions is about all values.
     """
 
-    def __init__(self, language: str, *, tacit: bool = False) -> None:
+    def __init__(self, language: str = "", *, tacit: bool = False) -> None:
         self.phrases = PHRASES
         self.tacit = tacit
 
@@ -68,75 +70,62 @@ class Wording:
             return self._conditions(fact)
         return str(fact)
 
-    def _conditions(self, condition: tuple[sp.Basic, ...] | sp.Basic, nested: bool = False) -> str:
+    def _conditions(
+        self, condition: tuple[sp.Basic, ...] | sp.Basic, of: Statement | None = None
+    ) -> str:
         """A phrase that can break across lines, as one formula could not."""
+        if of and condition in of.typed:
+            return f"${as_shown(condition, of)}$"
         if isinstance(condition, Boolean):
             condition = normal_form(condition)
+        if isinstance(condition, sp.Eq) and condition.lhs.is_Symbol and condition.rhs.is_Rational:
+            return _markup.assignments({condition.lhs: condition.rhs})
         if not isinstance(condition, tuple | sp.And | sp.Or):
             return _markup.tex(condition)
         parts = condition if isinstance(condition, tuple) else tuple(sp.ordered(condition.args))
+        texts = [self._conditions(part, of) for part in parts]
         is_choice = isinstance(condition, sp.Or)
-        joint = self.say("or" if is_choice else "and")
-        text = joint.join(
-            self._conditions(part, is_choice or (isinstance(part, sp.Or) and len(parts) > 1))
-            for part in parts
-        )
-        return f"[{text}]" if nested else text
+        for i, part in enumerate(parts):
+            if len(parts) > 1 and isinstance(part, sp.And if is_choice else sp.Or):
+                texts[i] = f"[{texts[i]}]"
+        if is_choice:
+            return self.say("or").join(texts)
+        return self.say("and").join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))
 
     # Statements
 
-    def _label(self, equal: Equal, index: str) -> str:
-        """The left side for one entry."""
-        name = equal.name
-        if not isinstance(name, str):
-            return f"{name[int(index) - 1]} = "
-        if not index:
-            return f"{name} = " if name else ""
-        if len(name) == 1:
-            return f"{name}_{{{index}}} = "
-        if name:
-            return rf"\left[{name}\right]_{{{index}}} = "
-        return rf"\text{{{self.say('entry')} {index}: }}"
-
-    def _listing(self, equal: Equal, formulas: Sequence[str]) -> str:
-        pairs = zip(equal.visible, formulas, strict=True)
-        return "; ".join(rf"$\displaystyle {self._label(equal, e.index)}{tex}$" for e, tex in pairs)
-
-    def _formulas(self, equal: Equal) -> str:
-        printed, last = [entry.printed for entry in equal.visible], equal.visible[-1].index
+    def _formulas(self, statement: Statement) -> str:
+        equal = statement.conclusion
+        assert isinstance(equal, Equal)
         if equal.shown or not isinstance(equal.name, str):
-            return self._listing(equal, [sp.latex(formula) for formula in printed])
-        if "," in last:
-            whole = sp.Matrix(*map(int, last.split(",")), printed)
-        else:
-            whole = tuple(printed) if last else printed[0]
-        convention = self.say("power", n=equal.power) if equal.power > 1 else ""
-        return f"${self._label(equal, '')}{sp.latex(whole)}${convention}"
+            return entries(equal, [as_shown(e.printed, statement) for e in equal.visible])
+        return whole(equal, statement) + (self.say("power", n=equal.power) * (equal.power > 1))
 
     def _conclusion(self, statement: Statement) -> str:
         name = statement.equilibrium.name if statement.equilibrium else ""
+        subject = self.say("it") if self._says_it_exists(statement) else f"${name}$"
         match claim := statement.conclusion:
             case said.Holds():
-                return self._conditions(claim.conditions)
+                return self._conditions(claim.conditions, statement)
             case said.Possible():
-                return self.say("possible", conditions=claim.conditions)
+                return self.say("possible", conditions=self._conditions(claim.conditions, statement))
             case said.Equal():
-                return self._formulas(claim)
+                return self._formulas(statement)
             case said.IsKind():
                 phrase = "exists" if claim.kind == "exists" else "is_kind"
-                text = self.say(phrase, name=name, kind=claim.kind)
-                is_general = not (statement.when or statement.given or statement.where)
+                text = self.say(phrase, subject=subject, kind=claim.kind)
+                is_general = not (statement.when or self._assumed(statement))
                 return self.say("always", main=text) if is_general and not self.tacit else text
             case said.GloballyStable():
-                text = self.say("globally_stable", name=name)
+                text = self.say("globally_stable", subject=subject)
             case said.Bounded() if claim.by is None:
                 text = self.say("bounded_somehow", quantity=claim.quantity)
             case said.Bounded():
-                quantity = sp.latex(claim.quantity)
+                quantity, bound = (as_shown(part, statement) for part in (claim.quantity, claim.by))
                 quantity = rf"\left({quantity}\right)" if claim.quantity.is_Add else quantity
-                text = self.say("bounded", limit=rf"$\limsup {quantity} \le {sp.latex(claim.by)}$")
+                text = self.say("bounded", limit=rf"$\limsup {quantity} \le {bound}$")
             case said.Invariant():
-                return self.say("invariant", region=claim.region)
+                return self.say("invariant", region=self._conditions(claim.region, statement))
             case said.NoCycles():
                 return self.say("no_cycles")
             case said.Count():
@@ -155,12 +144,20 @@ class Wording:
                 return self.say("settles", name=claim.name, point=_markup.numbers(claim.point))
         return self.say("within", main=text, region=claim.within) if claim.within else text
 
+    def _says_it_exists(self, statement: Statement) -> bool:
+        """Whether a theorem on stability opens with the existence of its equilibrium."""
+        equilibrium, claim = statement.equilibrium, statement.conclusion
+        if self.tacit or equilibrium is None or claim == said.IsKind("exists"):
+            return False
+        is_theorem = isinstance(claim, said.IsKind | said.GloballyStable)
+        return is_theorem and equilibrium.exists_if != sp.true
+
     def _assumed(self, statement: Statement) -> list[str]:
         """Every hypothesis apart from `when`."""
         parameters = statement.model.parameters if statement.model else ()
         fixed = [sp.Eq(p, v, evaluate=False) for p, v in statement.where.items() if p in parameters]
         given = (*statement.given, *fixed)
-        assumed = [self.say("given", conditions=given)] if given else []
+        assumed = [self.say("given", conditions=self._conditions(given, statement))] if given else []
         equilibrium, claim = statement.equilibrium, statement.conclusion
         if equilibrium is None or claim == said.IsKind("exists"):
             return assumed
@@ -168,15 +165,17 @@ class Wording:
             assumed.append(self.say("admissible", name=equilibrium.name))
         elif isinstance(claim, said.Holds | said.Possible | Equal):
             assumed.append(self.say("at_equilibrium", name=equilibrium.name))
-        elif equilibrium.exists_if != sp.true and not self.tacit:
+        elif self._says_it_exists(statement):
             assumed.append(self.say("where_it_exists", name=equilibrium.name))
         return assumed
 
     def _statement(self, statement: Statement, main: str) -> str:
+        is_implication = isinstance(statement.conclusion, said.Holds) and not statement.iff
         if statement.when:
-            main = self.say("iff" if statement.iff else "if", when=statement.when, main=main)
+            phrase = "iff" if statement.iff else "if_then" if is_implication else "if"
+            main = self.say(phrase, when=self._conditions(statement.when, statement), main=main)
         if assumed := self._assumed(statement):
-            mark = ":" if statement.when or statement.given else ","
+            mark = ":" if isinstance(statement.conclusion, said.Holds | Equal) else ","
             main = f"{', '.join(assumed)}{mark} {main}"
         return _stop(main[0].upper() + main[1:])
 
@@ -221,7 +220,7 @@ class Wording:
                 shown.append(_short_derived(claim))
         used = dict.fromkeys(symbols_in([shown, statement.when, statement.given]))
         defined = definitions_in(list(used), statement.definitions)
-        facts = _equations(defined)
+        facts = [f"${latex(name)} = {as_shown(defined[name], statement)}$" for name in defined]
         if isinstance(claim, said.Numbers | said.Settles) or (
             _is_bare(check) and (not check or _is_rational(claim))
         ):
@@ -251,7 +250,7 @@ class Wording:
             return _stop(self.sentence(leaf))
         derived = _short_derived(claim)
         phrase = "as_derived_long" if derived is None else "as_derived"
-        main = self.say(phrase, formula=self._formulas(claim), derived=derived)
+        main = self.say(phrase, formula=self._formulas(statement), derived=derived)
         if leaf._proof.get("identity"):
             return _stop(main)
         return _join([self._statement(statement, main), self.caveat(leaf)])
@@ -272,38 +271,33 @@ class Wording:
             return self._all_decided(check)
         return None
 
-    def in_full(self, check: Check, corrects: Check) -> str:
-        """A correction, which must be true by itself. Long details are folded, but for any
-        definition that differs from the one in the statement that it `corrects`."""
+    def in_full(self, check: Check, corrects: Check | None = None) -> str:
+        """A correction, which must be true by itself."""
         sentence = self.sentence(check)
         if _is_reworded(check):
-            return f"{sentence}\n{self.say('what_was_checked')}\n{self._all_decided(check)}"
+            return f"{sentence}\n{self.say('what_was_checked', text=self._all_decided(check))}"
         definitions = self._definitions(check)
-        if len(definitions) > _UNFOLDED:
-            old, new = _all_definitions(corrects), _all_definitions(check)
-            mended = _equations({s: new[s] for s in new if old.get(s, new[s]) != new[s]})
-            if mended:
-                sentence = f"{_stop(sentence)} {self.say('here', facts=', '.join(mended))}"
-            return f"{sentence}\n{self.say('definitions')}\n{definitions}"
         return f"{_stop(sentence)} {definitions}" if definitions else sentence
 
     def marked(self, check: Check) -> tuple[str, str] | None:
-        """A refuted formula and its correction, with a box around the parts that differ."""
+        """A refuted formula or number and its correction, with a box around the edit."""
         correction = check._correction
         if correction is None or check._statement is None or correction._statement is None:
             return None
-        wrong, right = check._statement.conclusion, correction._statement.conclusion
+        before, after = check._statement, correction._statement
+        wrong, right = before.conclusion, after.conclusion
         if not isinstance(wrong, Equal) or not isinstance(right, Equal):
-            return None
-        pairs = zip(wrong.visible, right.visible, strict=True)
-        printed, correct = zip(*(highlight(a.printed, b.printed) for a, b in pairs), strict=True)
-        unmarked = self.in_full(correction, check)
-        boxed = unmarked.replace(self._formulas(right), self._listing(right, correct), 1)
-        return self._listing(wrong, printed), boxed
+            return self._conclusion(before), self._conclusion(after)
+        pairs = [
+            highlight(as_shown(a.printed, before), as_shown(b.printed, after))
+            for a, b in zip(wrong.visible, right.visible, strict=True)
+        ]
+        return entries(wrong, [a for a, _ in pairs]), entries(right, [b for _, b in pairs])
 
     def standing(self, correction: Check) -> str:
-        """The verdict on a correction, and what it rests on."""
-        return self.say(f"correction_{correction.basis}", kind=correction.verdict)
+        """The verdict on a correction, what it rests on, and any evidence that is not a proof."""
+        standing = self.say(f"correction_{correction.basis}", kind=correction.verdict)
+        return standing if correction.proof else f"{standing} {self.evidence(correction)}"
 
     def note(self, note: Note) -> str:
         return self.say(note.phrase, **note.facts)
@@ -332,17 +326,8 @@ def _values(values: Mapping[sp.Symbol, sp.Expr]) -> str:
     """Exact values, but for those that are too long to read. The certificate has them all."""
     long = sorted((s for s, v in values.items() if len(str(v)) > _DIGITS), key=lambda s: s.name)
     exact = _markup.assignments({s: v for s, v in values.items() if s not in long})
-    rounded = [rf"${sp.latex(s)} \approx {sp.latex(values[s].evalf(6))}$" for s in long]
+    rounded = [rf"${latex(s)} \approx {latex(values[s].evalf(6))}$" for s in long]
     return ", ".join(filter(None, [exact, *rounded]))
-
-
-def _equations(definitions: Mapping[sp.Symbol, sp.Expr]) -> list[str]:
-    return [f"${sp.latex(name)} = {sp.latex(value)}$" for name, value in definitions.items()]
-
-
-def _all_definitions(check: Check) -> dict[sp.Symbol, sp.Expr]:
-    statements = [leaf._statement for leaf in check._leaves() if leaf._statement]
-    return {name: value for s in statements for name, value in s.definitions.items()}
 
 
 def _short_derived(claim: Equal) -> sp.Expr | None:
