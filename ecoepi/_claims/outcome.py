@@ -1,7 +1,7 @@
 """What a check found, as data. Its words are made elsewhere, and no verdict depends on them."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import sympy as sp
@@ -32,7 +32,7 @@ def note(phrase: str, **facts: object) -> Note:
 def _english() -> "Wording":
     from .._presentation.wording import Wording
 
-    return Wording("en")
+    return Wording()
 
 
 @dataclass(frozen=True, repr=False)
@@ -60,6 +60,11 @@ class Check:
     _own_words: str | None = None
     _basis: str = "computed"
     _steps: tuple[Note, ...] = ()  # of the proof, each made by the code that checked it
+    _title: str = ""
+
+    def titled(self, title: str) -> "Check":
+        """The same check, shown under a title such as "Theorem 4"."""
+        return replace(self, _title=title)
 
     @property
     def printed(self) -> str:
