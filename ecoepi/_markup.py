@@ -93,7 +93,3 @@ def table(head: Sequence[str], rows: Iterable[Sequence[Any]]) -> Output:
     cells = [list(map(str, row)) for row in rows]
     text = "\n".join(" | ".join(row) for row in [head, *cells])
     return Output(text, {"text/html": html_table(head, cells)})
-
-
-def as_written(expr: sp.Expr, states: object) -> str:
-    return latex(expr)

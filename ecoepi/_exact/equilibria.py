@@ -10,6 +10,7 @@ import sympy as sp
 
 from .. import _markup
 from .._errors import ModelError, SolverError, time_limit
+from .._latex import latex
 from .._model.definitions import hint
 from .._model.names import ByName
 from .._model.system import Exact, System, Values, read_point, read_values
@@ -213,7 +214,7 @@ class Equilibrium:
         when = _markup.tex(self.exists_if) if short else "see .exists_if"
         parts = [self._remark(), "always" if self.exists_if == sp.true else when]
         point = (  # in one cell, which can wrap, because the formulas may be long
-            rf"$\displaystyle {sp.latex(x)} = {sp.latex(self.point[x.name])}$"
+            rf"$\displaystyle {latex(x)} = {_markup.latex(self.point[x.name])}$"
             for x in self.model.states
         )
         return [", ".join(point), "; ".join(filter(None, parts))]
@@ -224,7 +225,7 @@ class Equilibrium:
         return point + remark + (f" if {self.exists_if}" if self.exists_if != sp.true else "")
 
     def _repr_latex_(self) -> str:
-        return rf"$\displaystyle {self.name} = {sp.latex(tuple(self.point.values()))}$"
+        return rf"$\displaystyle {self.name} = {latex(tuple(self.point.values()))}$"
 
 
 def from_formulas(system: System, point: Values) -> Equilibrium:

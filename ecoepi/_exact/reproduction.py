@@ -16,6 +16,7 @@ import sympy as sp
 
 from .. import _markup
 from .._errors import ModelError, SolverError
+from .._latex import latex
 from .._model.names import ByName, find
 from .._model.system import Exact, System, Values, listed, read_point, read_values
 from . import infections, origins
@@ -92,7 +93,7 @@ class NextGeneration:
 
     def _repr_html_(self) -> str:
         rows = [["infected", ", ".join(_markup.tex(sp.Symbol(x)) for x in self.infected)]]
-        rows += [[f"${n}$", rf"$\displaystyle {sp.latex(v)}$"] for n, v in self._parts()]
+        rows += [[f"${n}$", rf"$\displaystyle {latex(v)}$"] for n, v in self._parts()]
         if self.valid_if != sp.true:
             rows.append(["valid if", _markup.tex(self.valid_if)])
         return _markup.html_table(["", "next generation"], rows)

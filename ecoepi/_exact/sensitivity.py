@@ -6,6 +6,7 @@ import sympy as sp
 
 from .. import _markup
 from .._errors import ModelError
+from .._latex import latex
 from .._model.names import find
 from .._model.system import System, Values, read_values
 from .algebra import tidy
@@ -51,7 +52,11 @@ class Sensitivity(dict[str, Any]):
 
     def _repr_html_(self) -> str:
         def cell(v: Any) -> str:
-            return _markup.number(v) if isinstance(v, float) else rf"$\displaystyle {sp.latex(v)}$"
+            return (
+                _markup.number(v)
+                if isinstance(v, float)
+                else rf"$\displaystyle {latex(v)}$"
+            )
 
         rows = [[_markup.tex(sp.Symbol(p)), cell(index)] for p, index in self.items()]
         return _markup.html_table(["parameter", "sensitivity index"], rows)

@@ -10,7 +10,7 @@ import sympy as sp
 from numpy.typing import ArrayLike
 
 from .._errors import ModelError
-from .._markup import as_written
+from .._latex import latex
 from .autonomy import refuse_seasons, without_time
 from .conditions import replaced, truth
 from .definitions import resolved, written_out
@@ -201,10 +201,7 @@ class System:
 
     def _repr_latex_(self) -> str:
         left = r"%s &\mapsto " if self.discrete else r"\frac{d%s}{dt} &= "
-        rows = [
-            left % sp.latex(x) + as_written(self.equations[x.name], self.states)
-            for x in self.states
-        ]
+        rows = [left % sp.latex(x) + latex(self.equations[x.name]) for x in self.states]
         return r"$$\begin{aligned}" + r" \\[4pt] ".join(rows) + r"\end{aligned}$$"
 
 

@@ -58,7 +58,9 @@ def _rows(texts: Mapping[str, str | None], proof: Sequence[str]) -> str:
     for name, text in texts.items():
         if text:
             lines = to_html(text).replace("\n", "<br>")
-            html += f'<p class="claim-row claim-{name.split()[0].lower()}"><b>{name}.</b> {lines}</p>\n'
+            html += (
+                f'<p class="claim-row claim-{name.split()[0].lower()}"><b>{name}.</b> {lines}</p>\n'
+            )
     if proof:
         items = "".join(f"<li>{to_html(step)}</li>\n" for step in proof)
         html += f'<p class="claim-row"><b>Proof.</b></p><ol class="claim-proof">{items}</ol>\n'

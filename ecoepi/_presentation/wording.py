@@ -1,7 +1,7 @@
 """Put a check into words. The phrases are in the folder `phrases`."""
 
 import tomllib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from importlib.resources import files
 
 import numpy as np
@@ -44,15 +44,14 @@ class Wording:
     theorem without conditions is about all values.
     """
 
-    def __init__(self, language: str = "", *, tacit: bool = False) -> None:
-        self.phrases = PHRASES
+    def __init__(self, *, tacit: bool = False) -> None:
         self.tacit = tacit
 
     def say(self, phrase: str, **facts: object) -> str:
         if "kind" in facts:
-            facts["kind"] = self.phrases["kinds"].get(facts["kind"], facts["kind"])
+            facts["kind"] = PHRASES["kinds"].get(facts["kind"], facts["kind"])
         shown = {name: self._shown(fact) for name, fact in facts.items()}
-        return str(self.phrases[phrase]).format(**shown)
+        return str(PHRASES[phrase]).format(**shown)
 
     def _shown(self, fact: object) -> str:
         if isinstance(fact, Check):
@@ -108,7 +107,9 @@ class Wording:
             case said.Holds():
                 return self._conditions(claim.conditions, statement)
             case said.Possible():
-                return self.say("possible", conditions=self._conditions(claim.conditions, statement))
+                return self.say(
+                    "possible", conditions=self._conditions(claim.conditions, statement)
+                )
             case said.Equal():
                 return self._formulas(statement)
             case said.IsKind():
@@ -157,7 +158,9 @@ class Wording:
         parameters = statement.model.parameters if statement.model else ()
         fixed = [sp.Eq(p, v, evaluate=False) for p, v in statement.where.items() if p in parameters]
         given = (*statement.given, *fixed)
-        assumed = [self.say("given", conditions=self._conditions(given, statement))] if given else []
+        assumed = (
+            [self.say("given", conditions=self._conditions(given, statement))] if given else []
+        )
         equilibrium, claim = statement.equilibrium, statement.conclusion
         if equilibrium is None or claim == said.IsKind("exists"):
             return assumed

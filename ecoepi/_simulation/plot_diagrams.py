@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._markup import as_written, tex
+from .._markup import tex
 from .._model.system import System
 from .plot_runs import INK, PAGE, panels
 
@@ -82,7 +82,7 @@ def compartments(
         side = right / np.linalg.norm(right) * (1 if bend > 0 else -1)
         ax.text(
             *(middle + 0.07 * side),
-            f"${as_written(model.parse(rate), model.states)}$",
+            tex(model.parse(rate)),
             fontsize=14,
             ha=("right", "center", "left")[1 + round(side[0])],
             va=("top", "center", "bottom")[1 + round(side[1])],
