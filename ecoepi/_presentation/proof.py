@@ -51,7 +51,7 @@ def _for_latex(step: str) -> str:
 
 
 def _sentence(step: Note) -> str:
-    return Wording("en").note(step)
+    return Wording().note(step)
 
 
 def proof_of(check: Check) -> Proof:
