@@ -9,6 +9,7 @@ from ._claims.dynamics.regions import invariant
 from ._claims.implications import equivalent, implies, possible
 from ._claims.observations import number, observed, settles
 from ._claims.outcome import Check as Check
+from ._claims.recipes import coefficient
 from ._claims.theorems import theorem
 from ._claims.thresholds import bifurcation
 
@@ -16,6 +17,7 @@ __all__ = [
     "all_of",
     "bifurcation",
     "bounded",
+    "coefficient",
     "contradicted",
     "count",
     "eigenvalues",

@@ -34,6 +34,7 @@ CLAIMS = {
     "globally stable": dynamics.globally_stable,
 }
 CONFIRMED, UNCONFIRMED, DISAGREES = "confirmed", "unconfirmed", "DISAGREES"
+TRUSTED = "trusted"
 
 
 def checks_of(certificate: Json) -> list[Json]:
@@ -51,7 +52,7 @@ def needs_solver(certificate: Json) -> bool:
 
 def verify(certificate: Json) -> tuple[str, str]:
     """Whether a certificate is confirmed, and if not, why."""
-    doubt = ""
+    doubt, trusted = "", False
     sys.setrecursionlimit(20_000)  # a long sum is a deep tree
     try:
         require(certificate["version"] == 1, "the version is unknown")
@@ -68,10 +69,16 @@ def verify(certificate: Json) -> tuple[str, str]:
                 statement = Statement(check)
                 statement.is_at_rest()
                 CLAIMS[check["claim"]](statement)
+                trusted |= statement.trusted
             except Unconfirmed as reason:
                 doubt = str(reason)
     except Exception as error:  # a file that cannot be read bears nothing out either
         return DISAGREES, f"{type(error).__name__}: {error}"
+    if trusted and not doubt:
+        return (
+            TRUSTED,
+            f"{certificate['verdict']}, but a formula is not derived",
+        )
     return (UNCONFIRMED, doubt) if doubt else (CONFIRMED, "")
 
 
@@ -99,8 +106,13 @@ def main() -> int:
                 print(f"{outcome}: {Path(name).stem}: {reason}", flush=True)
     if any(outcome == DISAGREES for outcome, _ in failures.values()):
         return 1
+    trusted = [name for name in failures if failures[name][0] == TRUSTED]
+    failures = {name: failures[name] for name in failures if name not in trusted}
     proofs = {name for name, certificate in certificates.items() if needs_solver(certificate)}
-    confirmed, proved = len(certificates) - len(failures), len(proofs - failures.keys())
+    confirmed, proved = (
+        len(certificates) - len(failures) - len(trusted),
+        len(proofs - failures.keys()),
+    )
     print(
         f"Confirmed: {confirmed} of {len(certificates)} certificates, "
         f"among them {proved} of the {len(proofs)} that need the solver."
@@ -110,6 +122,7 @@ def main() -> int:
         summary = {
             "certificates": len(certificates),
             "confirmed": confirmed,
+            "trusted": sorted(Path(name).stem for name in trusted),
             "unconfirmed": reasons,
         }
         options.summary.write_text(json.dumps(summary, indent=1) + "\n", encoding="utf-8")

@@ -14,7 +14,8 @@ from sympy.printing.str import StrPrinter
 
 from .._exact.solver import declared_signs, normal_form
 from .outcome import Check
-from .statements import Numbers, Settles
+from .recipes import recognised
+from .statements import Entry, Equal, Numbers, Settles, Statement
 
 _RESERVED = {"and", "or", "true", "false", "pi"}
 _RANGES = {">": "positive", ">=": "non-negative", "<": "negative", "<=": "non-positive"}
@@ -83,6 +84,28 @@ def _range(symbol: sp.Symbol) -> str:
     return "non-zero" if signs == ["!="] else _RANGES[signs[0]] if signs else "real"
 
 
+def _entry(statement: Statement, entry: Entry, recognise: bool) -> dict[str, object]:
+    """An entry with its recipe. One that is just a place in the model is its `source`."""
+    recipe = entry.recipe
+    if recipe is None and recognise:
+        recipe = recognised(statement, entry.index, entry.derived)
+    written = {"index": entry.index, "printed": entry.printed, "derived": entry.derived}
+    if recipe is not None and recipe.func.__name__ in ("point", "equation", "jacobian"):
+        return written | {"source": [recipe.func.__name__, *recipe.args]}
+    return written | {"recipe": recipe}
+
+
+def _conclusion(statement: Statement) -> object:
+    claim = statement.conclusion
+    if not isinstance(claim, Equal):
+        return claim
+    recognise = claim.matrix is None and claim.power == 1
+    return vars(claim) | {
+        "entries": [_entry(statement, entry, recognise) for entry in claim.entries],
+        "matrix": [_entry(statement, entry, True) for entry in claim.matrix or ()],
+    }
+
+
 def _single(check: Check) -> dict[str, Any]:
     statement, writer = check._statement, _Writer()
     assert statement is not None
@@ -109,7 +132,7 @@ def _single(check: Check) -> dict[str, Any]:
         "when": statement.when,
         "iff": statement.iff,
         "claim": kind,
-        "conclusion": statement.conclusion,
+        "conclusion": _conclusion(statement),
         "nonzero": statement.nonzero,
         "witness": dict(sorted((check.witness or {}).items(), key=lambda item: item[0].name)),
         "proof": check._proof,

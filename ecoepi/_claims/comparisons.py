@@ -1,7 +1,7 @@
 """Checks that compare a printed formula with a derived one."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -14,13 +14,12 @@ from .._errors import ModelError
 from .._exact.algebra import determinant, tidy, vanishes
 from .._exact.equilibria import Equilibrium
 from .._exact.origins import ReproductionNumber, origin, sources
-from .._model.system import System
 from .decision import compare, decide
 from .outcome import Check, Note, note
+from .recipes import recipe_for, sketched
 from .scope import About, Scope, When, Where, Written, symbols_in
 from .statements import Entry, Equal, Statement
 
-Source = tuple[str, ...]
 #: A difference with more operations than this is not worth showing.
 _READABLE = 30
 #: Names that a paper may mean as constants, with the signs of that and what to write for them.
@@ -55,35 +54,18 @@ def paired(printed: object, derived: object) -> dict[str, tuple[object, object]]
     return {index: (theirs[index], ours[index]) for index in theirs}
 
 
-def _parts_of(about: System | Equilibrium) -> Iterator[tuple[str, Source, sp.Expr]]:
-    """What a certificate can derive again: each part's usual subscript, its name and itself."""
-    if isinstance(about, Equilibrium):
-        for i, (state, value) in enumerate(about.point.items(), 1):
-            yield str(i), ("point", state), value
-    else:
-        for i, (state, rate) in enumerate(about.equations.items(), 1):
-            yield str(i), ("equation", state), rate
-    states = list(about.point if isinstance(about, Equilibrium) else about.equations)
+def _entries(
+    scope: Scope, printed: object, derived: object, sketch: object = None
+) -> tuple[Entry, ...]:
+    """The pairs to compare, each with its recipe if `derived` was sketched on a stand-in."""
+    pairs, recipes = paired(printed, derived), {}
     with suppress(ModelError):
-        for i, j in np.ndindex(about.jacobian.shape):
-            yield f"{i + 1},{j + 1}", ("jacobian", states[i], states[j]), about.jacobian[i, j]
-
-
-def _entries(scope: Scope, printed: object, derived: object) -> tuple[Entry, ...]:
-    """The pairs to compare, each derived formula traced to its place in the model if it has one."""
-    about = scope.equilibrium or scope.model
-    parts = list(_parts_of(about)) if about else []
-
-    def source(index: str, value: sp.Expr) -> Source | None:
-        for usual, name, part in parts:
-            if usual == index and vanishes(value.xreplace(scope.where) - part):
-                return name
-        return next((name for _, name, p in parts if p == value and not value.is_number), None)
-
-    pairs = paired(printed, derived)
+        for index, (_, part) in paired(printed, sketch).items():
+            if (recipe := recipe_for(pairs[index][1], part)) is not None:
+                recipes[index] = scope.formula(recipe)
     ours = {index: scope.formula(pair[1]) for index, pair in pairs.items()}
     return tuple(
-        Entry(index, scope.formula(pairs[index][0]), value, source(index, value))
+        Entry(index, scope.formula(pairs[index][0]), value, recipes.get(index))
         for index, value in ours.items()
     )
 
@@ -226,7 +208,9 @@ def formula(
     Parameters
     ----------
     printed, derived
-        What the paper prints (SymPy or text), and what follows from the model.
+        What the paper prints (SymPy or text), and what follows from the model. Give `derived` as a
+        function of `about`, such as ``lambda E: E.jacobian.trace()``, and the certificate says how
+        to derive it again from the equations.
     name
         The LaTeX name of the whole, or a list with a name for each entry.
     correct
@@ -234,18 +218,16 @@ def formula(
     given, where
         Conditions that are assumed, and the meaning of abbreviations.
     about
-        The model or equilibrium from which `derived` comes, as in `implies`. The certificate then
-        derives coordinates and entries of the Jacobian again from the equations.
+        The model or equilibrium from which `derived` comes, as in `implies`.
     """
-    if callable(derived) and not isinstance(derived, sp.Basic):
-        derived = derived(about)
+    derived, sketch = sketched(derived, about)
     scope = Scope(
         about or _implicit_origin(derived, printed), where, given, derived, printed, correct
     )
     names = name if isinstance(name, str) else tuple(name)
 
     def stated(theirs: object) -> Statement:
-        entries = _entries(scope, theirs, derived)
+        entries = _entries(scope, theirs, derived, sketch)
         if not isinstance(names, str) and [e.index for e in entries] != list(by_index(names)):
             raise ModelError("A list of names needs one name for each entry of a list.")
         return scope.statement(Equal(entries, names))
@@ -287,7 +269,7 @@ def _short_eigenvalues(matrix: sp.Matrix) -> list[sp.Expr] | None:
 
 def eigenvalues(
     printed: Sequence[Written],
-    matrix: sp.Matrix,
+    matrix: sp.Matrix | Callable[..., sp.Matrix],
     *,
     correct: Sequence[Written] | None = None,
     given: When = (),
@@ -299,6 +281,7 @@ def eigenvalues(
     `correct` may give the right list in the paper's form and order. It is checked. See `formula`
     for the other arguments.
     """
+    matrix, sketch = sketched(matrix, about)
     if not isinstance(matrix, sp.MatrixBase) or not matrix.is_square:
         raise ModelError("Eigenvalues are those of a square SymPy matrix.")
     if len(printed) != matrix.rows:
@@ -308,7 +291,7 @@ def eigenvalues(
     scope = Scope(
         about or _implicit_origin(matrix, printed), where, given, matrix, printed, correct
     )
-    cells = _entries(scope, matrix, matrix)
+    cells = _entries(scope, matrix, matrix, sketch)
     as_given, matrix = matrix, sp.Matrix(*matrix.shape, [cell.derived for cell in cells])
     names = tuple(rf"\lambda_{i + 1}" for i in range(matrix.rows))
     z = sp.Dummy(real=True)

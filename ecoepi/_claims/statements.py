@@ -42,12 +42,12 @@ class Possible:
 
 @dataclass(frozen=True)
 class Entry:
-    """One printed formula beside the derived one. `source` is the latter's place in the model."""
+    """One printed formula beside the derived one. `recipe` gets the latter from the model."""
 
     index: str
     printed: sp.Expr
     derived: sp.Expr
-    source: tuple[str, ...] | None = None
+    recipe: sp.Expr | None = None
 
 
 @dataclass(frozen=True)

@@ -55,6 +55,7 @@ class NextGeneration:
     F: sp.ImmutableMatrix
     V: sp.ImmutableMatrix
     valid_if: sp.Basic
+    _gains: tuple[sp.Expr, ...]  # the new infections of each infected state
     _numeric: bool
     _trial: Exact | None  # values of the symbols at which the hypotheses hold
 
@@ -264,7 +265,8 @@ class _Setting:
                     + _OTHER_SPLIT
                 )
             needed.append(condition)
-        return NextGeneration(names, F, V, sp.And(*needed), self.numeric, self._trial(F, V, needed))
+        trial = self._trial(F, V, needed)
+        return NextGeneration(names, F, V, sp.And(*needed), tuple(gains), self.numeric, trial)
 
     def _trial(self, F: sp.Matrix, V: sp.Matrix, needed: list[sp.Basic]) -> Exact | None:
         """Round values at which the hypotheses hold, if some are found."""

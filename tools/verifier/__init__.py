@@ -5,6 +5,7 @@ algebra      rational functions as products of factors
 solver       the question to cvc5
 spectra      where the roots of a characteristic polynomial lie
 statement    one check of a certificate, and what it assumes
+recipes      how a formula is derived from the equations
 local        claims about formulas and single equilibria
 bifurcations claims about thresholds
 dynamics     claims about all solutions

@@ -20,6 +20,10 @@ class Disagreement(Exception):
     """The certificate does not bear out its verdict."""
 
 
+class Malformed(Exception):
+    """The file is no certificate."""
+
+
 class Unconfirmed(Exception):
     """cvc5 found no answer."""
 
@@ -117,8 +121,9 @@ FUNCTIONS = {name: getattr(sp, name) for name in _NAMED.split()}
 FUNCTIONS["root"] = lambda index, *c: sp.CRootOf(sp.Poly(c, sp.Symbol("t")), index)
 
 
-def read(text: str, names: dict[str, Any]) -> Any:
+def read(text: str, names: dict[str, Any], calls: dict[str, Any] | None = None) -> Any:
     """Text is parsed into a tree, in which only these nodes have a meaning. Nothing is run."""
+    functions = FUNCTIONS | (calls or {})
 
     def build(node: ast.AST) -> Any:
         match node:
@@ -130,8 +135,10 @@ def read(text: str, names: dict[str, Any]) -> Any:
                 return -build(part)
             case ast.BinOp(left=left, op=op, right=right) if type(op) in ARITHMETIC:
                 return ARITHMETIC[type(op)](build(left), build(right))
-            case ast.Call(func=ast.Name(id=name), args=args, keywords=[]) if name[1:] in FUNCTIONS:
-                return FUNCTIONS[name[1:]](*map(build, args))
+            case ast.Call(func=ast.Name(id=name), args=args, keywords=[]) if name[1:] in functions:
+                return functions[name[1:]](*map(build, args))
+            case ast.Tuple(elts=parts) if calls:
+                return tuple(map(build, parts))
             case ast.Compare(left=left, ops=[op], comparators=[right]) if type(op) in RELATIONS:
                 return Is(build(left) - build(right), RELATIONS[type(op)])
             case ast.BoolOp(op=op, values=parts):

@@ -6,7 +6,8 @@ from itertools import combinations, pairwise, product
 import sympy as sp
 
 from .algebra import is_zero
-from .conditions import Is, Json, every, is_true, needs, require, some
+from .conditions import Is, every, is_true, needs, require, some
+from .recipes import Derivation
 from .solver import possible
 from .spectra import characteristic, divided
 from .statement import Statement
@@ -25,40 +26,28 @@ def is_possible(s: Statement) -> None:
         require(not possible(*conditions), "cvc5 finds an example")
 
 
-def _derived(s: Statement, entry: Json) -> sp.Expr:
-    """The derived side of an entry, derived again from the equations if it has a place in them."""
-    value = s.read(entry["derived"])
-    match entry.get("source"):
-        case ["jacobian", row, column]:
-            ours = s.rates[s.names[row]].diff(s.names[column])
-        case [part, state]:
-            ours = {"point": s.point, "equation": s.rates}[part][s.names[state]]
-        case _:
-            return value
-    s.vanishes(
-        (value - ours).xreplace(s.pinned).xreplace(s.point), "the derivation from the equations"
-    )
-    return value
-
-
 def equal(s: Statement) -> None:
-    printed = [s.read(entry["printed"]) for entry in s.claim["entries"]]
+    derivation, entries = Derivation(s), s.claim["entries"]
+    printed = [s.read(entry["printed"]) for entry in entries]
     if "matrix" in s.claim:  # compare the coefficients of two polynomials
-        matrix = sp.Matrix(len(printed), len(printed), [_derived(s, e) for e in s.claim["matrix"]])
+        cells = [derivation.derived(entry) for entry in s.claim["matrix"]]
+        matrix = sp.Matrix(len(printed), len(printed), cells)
         printed, derived = characteristic(sp.diag(*printed)), characteristic(matrix)
     else:
-        derived = [_derived(s, entry) for entry in s.claim["entries"]]
-    gaps = [a - b for a, b in zip(printed, derived, strict=True)]
+        derived = [derivation.derived(entry, s.claim.get("power", 1)) for entry in entries]
+    s.trusted = derivation.trusted
+    gaps = [(a - b).xreplace(s.point) for a, b in zip(printed, derived, strict=True)]
+    differs = some(Is(sp.expand(gap) if gap.has(sp.I) else gap, "!=") for gap in gaps)
     if not s.proved:
-        s.confirm(
-            *s.hypotheses,
-            some(Is(sp.expand(g) if g.has(sp.I) else g, "!=") for g in gaps).at(s.point),
-        )
+        s.confirm(*s.hypotheses, differs)
+        if not is_true(every(derivation.domain).at(s.witness)):
+            require(possible(*s.hypotheses, *derivation.domain, differs), "R0 is not defined there")
     elif s.proof.get("identity"):
-        require(all(map(is_zero, gaps)), "the difference does not expand to zero")
+        for a, b in zip(printed, derived, strict=True):
+            require(is_zero(a - b), "the difference does not expand to zero")
     else:
         for gap in gaps:
-            s.vanishes(gap.xreplace(s.point), "the identity")
+            s.vanishes(gap, "the identity")
 
 
 def is_kind(s: Statement) -> None:

@@ -26,6 +26,8 @@ class Statement:
         for name, allowed in data["symbols"].items():
             require(allowed in RANGES, f"{name} has no range")
             self.names[name] = sp.Symbol(name, **{allowed.replace("-", ""): True})
+        self.declared = dict(self.names)  # with the abbreviations as symbols
+        self.trusted = False  # whether a formula was taken as given, and not derived
         where = data.get("where", {})
         self.symbols = [self.names[name] for name in data["symbols"] if name not in where]
         model, equilibrium = data.get("model", {}), data.get("equilibrium", {})
@@ -113,12 +115,11 @@ class Statement:
         rates = [abs(z) - 1 if self.discrete else sp.re(z) for z in self.spectrum(point)]
         return [int(sp.sign(rate)) if abs(rate) > TINY else 0 for rate in rates]
 
-    def vanishes(self, value: sp.Expr, what: str) -> None:
+    def vanishes(self, value: sp.Expr, what: str, *provided: Is) -> None:
         """`value` is zero wherever it has a meaning, at least under the hypotheses."""
         if not is_zero(value):
-            require(
-                not possible(*self.hypotheses, Is(value, "!=")), f"cvc5 finds that {what} fails"
-            )
+            fails = possible(*self.hypotheses, *provided, Is(value, "!="))
+            require(not fails, f"cvc5 finds that {what} fails")
 
     def is_at_rest(self) -> None:
         """The statement's equilibrium is one, wherever it exists."""
