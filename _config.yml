@@ -5,9 +5,7 @@ exclude_patterns: [".*", _build, build, "**.ipynb_checkpoints"]
 bibtex_bibfiles: [chapters/references.bib]
 
 execute:
-  execute_notebooks: force
-  timeout: 300
-  stderr_output: error
+  execute_notebooks: "off"  # the tests hold the stored outputs to the code
 
 parse:
   myst_enable_extensions: [colon_fence, deflist, dollarmath]
@@ -18,7 +16,7 @@ latex:
 sphinx:
   extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon]
   local_extensions:
-    book_extension: tools
+    book.extension: tools
   recursive_update: true
   config:
     add_module_names: false
@@ -40,8 +38,6 @@ sphinx:
     toc_object_entries: false
     nb_code_prompt_hide: Hide the code
     nb_code_prompt_show: Show the code
-    nb_execution_raise_on_error: true
-    nb_execution_show_tb: true
     nb_ipywidgets_js: {}
     nb_mime_priority_overrides: [[html, "application/vnd.jupyter.widget-view+json", null]]
     nb_render_markdown_format: myst

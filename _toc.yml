@@ -12,6 +12,11 @@ parts:
     chapters:
       - file: chapters/errata
       - file: chapters/comparison
+      - file: chapters/ledger-maisaroh2020
+      - file: chapters/ledger-salamah2020
+      - file: chapters/ledger-akbar2009
+      - file: chapters/ledger-hidayati
+      - file: chapters/ledger-miswanto2024
   - caption: Your own model
     chapters:
       - file: chapters/guide

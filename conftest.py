@@ -1,7 +1,7 @@
 import os
 
-import kernels
 import pytest
+from book import kernels
 from nbval.plugin import IPyNbCell, IPyNbFile
 
 os.environ["ECOEPI_PROGRESS"] = "0"  # a progress bar would differ from the stored outputs

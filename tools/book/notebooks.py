@@ -1,4 +1,4 @@
-"""What an executed notebook holds for the book: its records and its explorer."""
+"""What a notebook's stored outputs hold for the book: its figures and its explorer."""
 
 import json
 from dataclasses import dataclass
@@ -6,23 +6,33 @@ from pathlib import Path
 from typing import Any
 
 from ecoepi import Map, Model
-from ecoepi._claims.records import Claim
+
+
+def code_cells(notebook: Path) -> list[dict[str, Any]]:
+    cells = json.loads(notebook.read_text(encoding="utf-8"))["cells"]
+    return [cell for cell in cells if cell["cell_type"] == "code"]
+
+
+def is_folded(cell: dict[str, Any]) -> bool:
+    """Whether a cell draws a figure (hide-input) or solves an exercise (hide-cell)."""
+    return bool({"hide-input", "hide-cell"} & set(cell["metadata"].get("tags", [])))
 
 
 def outputs(notebook: Path) -> list[dict[str, Any]]:
-    cells = json.loads(notebook.read_text(encoding="utf-8"))["cells"]
-    return [output for cell in cells for output in cell.get("outputs", [])]
+    return [output for cell in code_cells(notebook) for output in cell["outputs"]]
+
+
+def is_executed(notebook: Path) -> bool:
+    """Whether it was run from top to bottom, with no error or warning, and kept its outputs."""
+    counts = [cell["execution_count"] for cell in code_cells(notebook)]
+    kinds = {output.get("name", output["output_type"]) for output in outputs(notebook)}
+    in_order = counts == list(range(1, len(counts) + 1))
+    return in_order and bool(kinds) and not kinds & {"error", "stderr"}
 
 
 def _notes(notebook: Path, name: str) -> list[Any]:
     notes = [output.get("metadata", {}).get("ecoepi", {}) for output in outputs(notebook)]
     return [note[name] for note in notes if name in note]
-
-
-def records(notebook: Path) -> list[Claim]:
-    """The records that `Paper.tally` left in a notebook that is named after the paper."""
-    found = [Claim(**claim) for claims in _notes(notebook, "claims") for claim in claims]
-    return [claim for claim in found if claim.paper == notebook.stem]
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import csv
 import json
 import re
 import shutil
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from myst_parser.mdit_to_docutils.base import default_slugify
@@ -15,6 +15,7 @@ from ecoepi._presentation import files
 LINK = re.compile(
     r"(?<!!)\[((?:[^\[\]]|\[[^\]]*\])+)\]\((?:([\w-]+)\.(?:md|ipynb))?(?:#([\w-]+))?\)"
 )
+SLOT = re.compile(r'<div data-book="([^"]+)">.*?</div>', re.DOTALL)
 HEADING = re.compile(r"^(#{1,3} )(.+)$", re.MULTILINE)
 
 
@@ -41,11 +42,14 @@ def write_claims(records: Sequence[Claim], site: Path) -> None:
         writer.writerows(map(as_text, files.entry(claim).values()) for claim in refuted)
 
 
-def standalone(notebook: Path, elsewhere: Callable[[str, str], str | None]) -> str:
+def standalone(
+    notebook: Path, elsewhere: Callable[[str, str], str | None], slots: Mapping[str, str]
+) -> str:
     """A notebook whose links work without the book, which has no public address.
 
     `elsewhere(page, anchor)` is the title of the page that a link leads to, or None for this
     one. Such a link becomes words. A heading that is linked to gets the anchor it has in the book.
+    `slots` has the Markdown for each kind of generated content.
     """
     content = json.loads(notebook.read_text(encoding="utf-8"))
     cells = [cell for cell in content["cells"] if cell["cell_type"] == "markdown"]
@@ -66,5 +70,6 @@ def standalone(notebook: Path, elsewhere: Callable[[str, str], str | None]) -> s
 
     for cell in cells:
         text = HEADING.sub(heading, LINK.sub(link, "".join(cell["source"])))
+        text = SLOT.sub(lambda slot: slots.get(slot[1], slot[0]), text)
         cell["source"] = text.splitlines(keepends=True)
     return json.dumps(content, ensure_ascii=False, indent=1) + "\n"

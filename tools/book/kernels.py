@@ -1,4 +1,4 @@
-"""Let the build, the tests and the refresh start Jupyter kernels side by side."""
+"""Let the tests and the refresh start Jupyter kernels side by side."""
 
 import os
 import tempfile
@@ -12,7 +12,7 @@ def use_private_sockets() -> None:
     """Give each kernel socket files of its own, on systems that have them.
 
     Jupyter picks free TCP ports well before the kernel binds them, so two kernels that start
-    together sometimes pick the same one, and one dies. MyST-NB and nbval have no setting for this.
+    together sometimes pick the same one, and one dies. nbval has no setting for this.
     """
     initialise = KernelManager.__init__
 
