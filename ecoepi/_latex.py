@@ -1,5 +1,6 @@
 """SymPy formulas in LaTeX, arranged as a modeller writes them."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -33,6 +34,12 @@ def _rank(factor: sp.Expr) -> tuple[int, bool]:
 
 
 class _Printer(LatexPrinter):
+    def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
+        """``x_S_star`` and ``x_bar`` are how we spell a star and a bar."""
+        name = re.sub(r"^([A-Za-z]+)(\w*?)_(bar|hat|tilde)(?=_|$)", r"\1\3\2", symbol.name)
+        name = re.sub(r"(_star)+$", lambda stars: "^" + "*" * stars[0].count("_"), name)
+        return str(super()._print_Symbol(symbol if name == symbol.name else sp.Symbol(name), style))
+
     def _print_Add(self, expr: sp.Expr, order: str | None = None) -> str:
         terms = sorted(expr.as_ordered_terms(), key=_is_loss)
         if unknowns := [z for z in expr.free_symbols if str(z) == "lambda" and not z.is_positive]:

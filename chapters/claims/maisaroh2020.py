@@ -197,7 +197,11 @@ paper.record(
 for id, E, point in [
     ("e0", E0, ["0", "0", "0"]),
     ("e1", E1, ["K", "0", "0"]),
-    ("e2", E2, [r"\frac{\delta+h}{b_1}", "0", r"\frac{r\left(1-\frac{\delta+h}{b_1K}\right)}{m_1}"]),
+    (
+        "e2",
+        E2,
+        [r"\frac{\delta+h}{b_1}", "0", r"\frac{r\left(1-\frac{\delta+h}{b_1K}\right)}{m_1}"],
+    ),
     ("e3", E3, [r"\frac{\alpha}{\beta}", r"\frac{r(\beta K - \alpha)}{\beta(r + \beta K)}", "0"]),
 ]:
     paper.record(
@@ -486,7 +490,9 @@ paper.record(
     "eq5-pair",
     "equation 5",
     "The other two eigenvalues at $E_2$.",
-    check.formula(pair, lambda E: roots(E.jacobian[::2, ::2]), name=PAIR, where=printed_4, about=E2),
+    check.formula(
+        pair, lambda E: roots(E.jacobian[::2, ::2]), name=PAIR, where=printed_4, about=E2
+    ),
 )
 paper.record(
     "thm4-proof",
@@ -755,7 +761,10 @@ paper.record(
 # Section 3.3: the figures. The paper gives no starts, so those are ours.
 
 paper.record(
-    "fig2", "figure 2", "At the values (8), $E_0$ is a saddle.", check.theorem(E0, "saddle", where=set_8)
+    "fig2",
+    "figure 2",
+    "At the values (8), $E_0$ is a saddle.",
+    check.theorem(E0, "saddle", where=set_8),
 )
 starts = [(0.5, 0.3, 0.4), (0.9, 0.5, 0.15)]
 paper.record(

@@ -52,11 +52,7 @@ class Sensitivity(dict[str, Any]):
 
     def _repr_html_(self) -> str:
         def cell(v: Any) -> str:
-            return (
-                _markup.number(v)
-                if isinstance(v, float)
-                else rf"$\displaystyle {latex(v)}$"
-            )
+            return _markup.number(v) if isinstance(v, float) else rf"$\displaystyle {latex(v)}$"
 
         rows = [[_markup.tex(sp.Symbol(p)), cell(index)] for p, index in self.items()]
         return _markup.html_table(["parameter", "sensitivity index"], rows)

@@ -1,6 +1,7 @@
 """Records, cards, plots and the Python side of the explorer."""
 
 import io
+import re
 import subprocess
 import sys
 from dataclasses import replace
@@ -37,7 +38,6 @@ def shown(monkeypatch):
         (TRUE, FINDING, "expected to be refuted"),
         (check.undecided("x", "tried"), {}, "expected to hold"),
         (FALSE, FINDING | {"severity": None}, "severity"),
-        (FALSE, FINDING | {"effect": None}, "what the mistake changes"),
         (FALSE, FINDING | {"correction": FALSE}, "correction does not hold"),
         (FALSE, FINDING | {"root": "eq0"}, "root"),
         (check.implies(a > 1, a > 2), FINDING, "needs a correction"),
@@ -62,47 +62,48 @@ def test_a_card_has_an_anchor_and_shows_markup_as_text(shown):
     paper.tally()
     html = shown[0].data["text/html"]
     assert 'id="toy-eq1"' in html and 'id="toy-eq2"' in html
-    assert all(row in html for row in ("Printed", "Correct", "Evidence", "What it changes"))
+    assert all(words in html for words in ("For ", ", read ", "Little.", "Evidence"))
     assert "</script>" not in html and "&lt;b&gt;bold" in html
-    assert (
-        repr(shown[1])
-        == "1 erratum, which changes no result. 2 claims checked: 1 proved, 1 refuted."
-    )
+    assert repr(shown[1]) == "1 erratum: 1 in a formula. 2 claims checked: 1 proved and 1 refuted."
 
 
 @pytest.mark.parametrize(
     ("printed", "correct", "boxes"),
     [
-        (a * b + c, a * d + c, ["b", "d"]),
-        (a + c, a * b + c, [None, "b"]),
-        (a / (b + c), a / (b - c), ["{}+c", "- c"]),
-        (sp.sqrt(a + b * c), sp.sqrt(a + b * d), ["c", "d"]),
-        (a * (b + c), a * d, [r"\left(b + c\right)", "d"]),
-        (a * b, -a * c, ["b", r"\left(- c\right)"]),
-        (a, b, [None, None]),
+        ("a b + c", "a d + c", ["b", "d"]),
+        ("a + c", "a b_1 + c", [None, "b_1"]),
+        (r"\frac{a}{b + c}", r"\frac{a}{b - c}", ["+", "-"]),
+        (r"\sqrt{a + b c}", r"\sqrt{a + b d}", ["c", "d"]),
+        (r"-\left(1 - hr + k\right)", r"-\left(1 + hr + k\right)", ["-", "+"]),
+        (r"\frac12 a m_2^2 + c", r"\frac12 a m_1^2 + c", ["m_2^2", "m_1^2"]),
+        ("a", "b", [None, None]),
     ],
 )
-def test_only_the_differing_term_is_boxed(printed, correct, boxes):
+def test_only_the_edit_is_boxed(printed, correct, boxes):
     for text, box in zip(highlight(printed, correct), boxes, strict=True):
         assert text.count("boxed") == bool(box) and (not box or rf"\boxed{{{box}}}" in text)
 
 
-def test_a_boxed_number_stands_before_the_letters():
-    _, correct = highlight(a * b + c, 2 * a * b + c)
-    assert correct.index(r"\boxed{2}") < correct.index(" a b")
+def test_a_formula_is_shown_as_it_was_typed():
+    printed, correct = "-(1 - h r + k + 1)", "-(1 + h r + k + 1)"
+    found = check.formula(printed, "-2 - k - h r", correct=correct, name="p")
+    wrong, right = (re.sub(r"\\left|\\right| ", "", side) for side in found._marked)
+    assert "p=-(1" in wrong and r"\boxed{-}}hr+k+1)" in wrong and r"\boxed{+}}hr+k+1)" in right
 
 
 @pytest.mark.parametrize(("result", "asked"), [(TRUE, False), (FALSE, True)])
 def test_a_false_statement_is_shown_as_the_question_that_was_checked(result, asked):
     html = cards.check_card(check.all_of(result, printed="In words."))
-    assert "claim-checked" in html and ("Whether this holds" in html) == asked
+    assert ("Put to the test" in html, "Checked" in html) == (asked, not asked)
 
 
-def test_long_evidence_is_folded_on_an_addition():
-    paper = Paper("toy")
-    for id, length in [("brief", 1), ("lengthy", cards.LENGTHY)]:
-        paper.addition(id, "It holds.", check.observed(True, "It holds.", "Seen. " * length))
-    assert ["<details>" in cards.card(c) for c in paper.claims.values()] == [False, True]
+def test_a_theorem_shows_its_title_and_statement_and_folds_the_rest():
+    model = Model({"x": "x (r - 1 - x)"})
+    found = check.theorem(model.equilibria().pick(name="E_0"), "stable", "r < 1")
+    html = BeautifulSoup(found.titled("Theorem 1")._repr_html_(), "html.parser")
+    opening, fold = html.blockquote.find_all(recursive=False)
+    assert opening.text == r"Theorem 1. \(E_0\) is stable if \(r < 1\). (proved)"
+    assert fold.name == "details"
 
 
 def test_plots_show_the_run_and_the_stability(eco, values):
@@ -183,12 +184,12 @@ OURS = replace(HOLDS, id="toy-ours", location=None)
     ("claims", "text"),
     [
         ([OURS], "No errata. 0 claims checked: none."),
-        ([GRAVE], "1 erratum, which changes a result. 1 claim checked: 1 refuted."),
-        ([SLIP, SLIP], "2 errata, of which none changes a result. 2 claims checked: 2 refuted."),
+        ([GRAVE], "1 erratum: 1 in a conclusion. 1 claim checked: 1 refuted."),
+        ([SLIP, SLIP], "2 errata: 2 in formulas. 2 claims checked: 2 refuted."),
         (
             [HOLDS, SLIP, GRAVE, FOLLOWS, DOUBTED, OURS],
-            "2 errata, of which 1 changes a result. 5 claims checked: 1 proved, 4 refuted. "
-            "Of the refuted, 1 follows from an erratum and 1 may be due to our copy.",
+            "2 errata: 1 in a conclusion and 1 in a formula. 5 claims checked: 1 proved and 4 "
+            "refuted. Of the refuted, 1 follows from an erratum and 1 may be due to our copy.",
         ),
     ],
 )
@@ -196,21 +197,21 @@ def test_a_tally_counts_each_slip_once_and_no_addition(claims, text):
     assert cards.tally(claims) == text
 
 
-def test_cards_show_what_a_verdict_rests_on():
-    argued = replace(HOLDS, basis="argument", reading="kindly", checked="x " * 99)
-    folded = replace(SLIP, correct="short\nwhere\nlong", replaces=("toy-former",))
-    claims = [argued, folded, GRAVE, FOLLOWS, DOUBTED, OURS]
+def test_a_card_keeps_the_rigour_behind_one_fold():
+    argued = replace(HOLDS, basis="argument", reading="kindly")
+    merged = replace(SLIP, replaces=("toy-former",))
+    claims = [argued, merged, GRAVE, FOLLOWS, DOUBTED, OURS]
     html = BeautifulSoup(cards.report(claims, {c.id: c for c in claims}), "html.parser")
     as_cards = [card["id"] for card in html.select(".claim-card")]
     assert as_cards == ["toy-slip", "toy-grave", "toy-doubted", "toy-ours"]
-    assert html.select_one("#toy-holds > summary .claim-mark").text == "by argument"
-    assert html.select_one("#toy-holds .claim-read").text == "Read askindly"
-    assert html.select("#toy-holds .claim-checked details") and html.select("#toy-slip #toy-former")
-    assert html.select_one("#toy-slip .claim-correct summary").text == "where"
-    assert html.select_one("#toy-follows > summary a")["href"] == "#toy-grave"
+    assert html.select_one("#toy-slip > p").text == "Abstract. A slip. f (formula)"
+    assert html.select("#toy-slip #toy-former") and not html.select("details details")
+    assert html.select_one("#toy-holds .claim-read").text == "Read as. kindly"
+    assert "in prose" in html.select_one("#toy-holds .claim-note").text
+    assert html.select_one("#toy-follows a")["href"] == "#toy-grave"
     doubted, ours = html.find(id="toy-doubted").text, html.find(id="toy-ours").text
     assert "our copy" in doubted and "conclusion" not in doubted
-    assert "Our addition" in ours and "Printed" not in ours
+    assert "our addition" in ours and "Printed" not in ours
 
 
 @pytest.mark.parametrize("states", ["x y", "x y z"])
