@@ -18,7 +18,7 @@ z = sp.Symbol("lambda")
     [
         (-alpha + beta * x, r"\beta x - \alpha"),
         (-h * r + 1, "1 - h r"),
-        (sp.Mul(-r, alpha - K, evaluate=False), r"r \left(K - \alpha\right)"),
+        (-r * (alpha - K), r"r \left(K - \alpha\right)"),
         (-h * z**2 + r * z + z**3, r"\lambda^{3} - h \lambda^{2} + r \lambda"),
         (x - 0.25 * y, "x - 0.25 y"),
         ({x: K, y: sp.S.Zero}, r"x = K, \quad y = 0"),

@@ -165,7 +165,7 @@ def test_one_legend_and_tables(eco, values):
     [
         ("-x*k + 2*x*b/3", r"\frac{2 b x}{3} - k x"),
         ("-k*(x - 1)*x + x^2/(x + b)", r"\frac{x^{2}}{b + x} - k x \left(x - 1\right)"),
-        ("x*exp(-k*x) - (b - 1)", r"1 + x e^{- k x} - b"),
+        ("x*exp(-k*x) - (b - 1)", r"x e^{- k x} + 1 - b"),
     ],
 )
 def test_equations_are_shown_as_a_modeller_writes_them(typed, tex):
