@@ -85,6 +85,13 @@ class Paper:
     ----------
     claims
         The records so far, by id.
+
+    Examples
+    --------
+    >>> paper = Paper("smith2021")
+    >>> paper.record("eq1", "equation 1", "The square.", check.formula("a^2", "a a"))
+    >>> paper.claims["smith2021-eq1"].verdict
+    'proved'
     """
 
     def __init__(self, name: str) -> None:
@@ -142,6 +149,13 @@ class Paper:
         explore
             Values of parameters, starts and "until" at which an explorer shows the finding. A
             counterexample to a theorem brings its own.
+
+        Examples
+        --------
+        >>> paper, slip = Paper("smith2021"), check.formula("a + b", "a - b")
+        >>> paper.record("eq2", "equation 2", "A sign.", slip, expect="refuted", severity="formula")
+        >>> paper.claims["smith2021-eq2"].is_erratum
+        True
         """
         id = f"{self.name}-{id}"
         _require(id, check, expect)
@@ -179,7 +193,15 @@ class Paper:
         replaces: Iterable[str] = (),
         explore: Mapping[str, float] | None = None,
     ) -> None:
-        """Record a finding of your own, which must hold. It is not counted as a claim."""
+        """Record a finding of your own, which must hold. It is not counted as a claim.
+
+        Examples
+        --------
+        >>> paper = Paper("smith2021")
+        >>> paper.addition("square", "A square grows.", check.implies("a > 1", "a^2 > a"))
+        >>> paper.claims["smith2021-square"].is_addition
+        True
+        """
         id = f"{self.name}-{id}"
         _require(id, check, None)
         claim = Claim(
@@ -210,6 +232,13 @@ class Paper:
         """Show the claims recorded since the last call.
 
         A slip or an addition gets a card. Agreements, and what has a `root`, get a line each.
+
+        Examples
+        --------
+        >>> paper = Paper("smith2021")
+        >>> paper.record("eq1", "equation 1", "The square.", check.formula("a^2", "a a"))
+        >>> paper.show()
+        proved     equation 1: The square.
         """
         claims, self._unshown = list(self._unshown.values()), {}
         html = cards.report(claims, self.claims)
@@ -222,11 +251,24 @@ class Paper:
         """Show a Matplotlib figure with a caption, a description for screen readers and an anchor.
 
         `number` is the paper's ("5", "3.1"), or a word ("regimes") for a figure of your own.
+
+        Examples
+        --------
+        >>> figure = plot.time_series(Model({"x": "1 - x"}).simulate({}, {"x": 0}, 5)).figure
+        >>> Paper("smith2021").figure("1", figure, caption="It settles.", alt="A rising curve.")
+        <...>
+        Figure 1...
         """
         _display(*figures.outputs(self.name, number, figure, caption, alt))
 
     def tally(self) -> None:
-        """Show the count of verdicts. The output carries all the records, for a book to collect."""
+        """Show the count of verdicts. The output carries all the records, in its metadata.
+
+        Examples
+        --------
+        >>> Paper("smith2021").tally()
+        No errata. 0 claims checked: none.
+        """
         if self._unshown:
             raise ModelError(f"Call show() first: {', '.join(self._unshown)} would have no anchor.")
         text = cards.tally(list(self.claims.values()))
@@ -234,5 +276,12 @@ class Paper:
         _display(Output(text, {"text/html": f"<p>{text}</p>"}, {"ecoepi": {"claims": records}}))
 
     def save(self, folder: str | PathLike[str]) -> None:
-        """Write the records to claims.json in `folder`, and their certificates beside it."""
+        """Write the records to claims.json in `folder`, and their certificates beside it.
+
+        Examples
+        --------
+        >>> paper = Paper("smith2021")
+        >>> paper.record("eq1", "equation 1", "The square.", check.formula("a^2", "a a"))
+        >>> paper.save("records")  # then run tools/verify.py on this folder
+        """
         files.save(list(self.claims.values()), Path(folder))

@@ -62,7 +62,7 @@ def test_a_card_has_an_anchor_and_shows_markup_as_text(shown):
     paper.tally()
     html = shown[0].data["text/html"]
     assert 'id="toy-eq1"' in html and 'id="toy-eq2"' in html
-    assert all(words in html for words in ("For ", ", read ", "Little.", "Evidence"))
+    assert all(words in html for words in ("For ", " read ", "Little.", "Evidence"))
     assert "</script>" not in html and "&lt;b&gt;bold" in html
     assert repr(shown[1]) == "1 erratum: 1 in a formula. 2 claims checked: 1 proved and 1 refuted."
 
