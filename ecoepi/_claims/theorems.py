@@ -30,6 +30,16 @@ def as_equilibrium(point: Point, model: System | None) -> Equilibrium:
     return from_formulas(model, point)
 
 
+def _named(equilibrium: Equilibrium, name: str | None) -> Equilibrium:
+    """The equilibrium under `name`. Without one it keeps its own, unless a state has that too."""
+    if name is None:
+        is_taken = equilibrium.name == "E" and "E" in equilibrium.model._symbols
+        name = r"\mathcal{E}" if is_taken else equilibrium.name
+    if not isinstance(name, str) or not name:
+        raise ModelError(f'name= takes LaTeX, such as "E_2", not {name!r}.')
+    return equilibrium if name == equilibrium.name else replace(equilibrium, name=name)
+
+
 def _naming_strangers(result: Check, model: System) -> Check:
     """A symbol of one's own, unless an equation ties it down, may be a slip such as k for K."""
     assert result._statement is not None
@@ -53,6 +63,7 @@ def theorem(
     lyapunov: Written | None = None,
     within: When | None = None,
     about: System | None = None,
+    name: str | None = None,
 ) -> Check:
     """Check "if `when`, then `equilibrium` is `kind`", or with `iff` the equivalence.
 
@@ -80,8 +91,10 @@ def theorem(
         If it fails, the theorem is undecided. Without it, a proof is searched for.
     within
         Conditions on the states. Only starts, and pushes, inside this region are considered.
+    name
+        What the statement calls the equilibrium, in LaTeX, such as ``"E_2"``.
     """
-    equilibrium = as_equilibrium(equilibrium, about)
+    equilibrium = _named(as_equilibrium(equilibrium, about), name)
     if kind == "globally stable":
         return globally_stable(equilibrium, when, iff, given, where, lyapunov, within)
     if lyapunov is not None or within is not None:
