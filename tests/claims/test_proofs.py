@@ -6,7 +6,7 @@ from ecoepi import Model, ModelError, check
 
 
 def test_a_theorem_names_its_equilibrium():
-    model = Model("dS/dt = b - m*S\ndE/dt = -m*E")
+    model = Model({"S": "b - m*S", "E": "-m*E"})
     point = {"S": "b/m", "E": 0}
     assert "$E_2$" in check.theorem(point, "stable", about=model, name="E_2").printed
     assert r"$\mathcal{E}$" in check.theorem(point, "stable", about=model).printed
