@@ -1,28 +1,51 @@
 """Model and Map: the equations, with every analysis as a method."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Self
 
 import sympy as sp
 
-from ._continuation.methods import FlowMethods, MapMethods
 from ._errors import ModelError
-from ._exact import transforms
-from ._exact.methods import ExactMethods
-from ._model.blocks import read_block
+from ._lazy import LazyMethod
 from ._model.names import key, spell
-from ._model.system import Values, listed, several
+from ._model.system import System, Values, listed, several
+from ._simulation import runs
 
 if TYPE_CHECKING:
-    from ._presentation.explorer import Explorer
+    from ._continuation import bifurcations, cycles, regimes
+    from ._exact import equilibria, reproduction, sensitivity, substitution, transforms
+    from ._presentation import explorer
 
 
-class _Analysed(ExactMethods):
-    """What flows and maps share."""
+class _Analysed(System):
+    """What flows and maps share. Each analysis is a function whose first argument is the model."""
+
+    if TYPE_CHECKING:
+        equilibria = equilibria.equilibria
+        substitute = substitution.substitute
+        r0 = reproduction.r0
+        next_generation = reproduction.next_generation
+        sensitivity = sensitivity.sensitivity
+        change_variables = transforms.change_variables
+        linearize = transforms.linearize
+        bifurcations = bifurcations.bifurcations
+        regimes = regimes.regimes
+        explore = explorer.explore
+    else:
+        equilibria = LazyMethod("._exact.equilibria")
+        substitute = LazyMethod("._exact.substitution")
+        r0 = LazyMethod("._exact.reproduction")
+        next_generation = LazyMethod("._exact.reproduction")
+        sensitivity = LazyMethod("._exact.sensitivity")
+        change_variables = LazyMethod("._exact.transforms")
+        linearize = LazyMethod("._exact.transforms")
+        bifurcations = LazyMethod("._continuation.bifurcations")
+        regimes = LazyMethod("._continuation.regimes")
+        explore = LazyMethod("._presentation.explorer")
 
     @classmethod
     def read(cls, text: str, **options: Any) -> Self:
-        r"""Build the model from a pasted block of equations, plain or LaTeX.
+        r"""Return the model in a pasted block of equations, plain or LaTeX.
 
         A `Model` takes ``dS/dt = ...``, ``S' = ...`` or ``\dot{S} &= ...``, and a `Map` takes
         ``S_{n+1} = ...`` or ``S(n+1) = ...``. ``N = S + I`` is a definition and ``0 < σ < 1`` an
@@ -30,7 +53,16 @@ class _Analysed(ExactMethods):
         exponential if ``e`` occurs in no other way. In LaTeX, ``aSY`` is a product of letters.
 
         `options` are the constructor's. `where` and `given` add to those in the text.
+
+        A block may have 50,000 characters and 300 statements.
+
+        Examples
+        --------
+        >>> Model.read("dS/dt = -β S I\ndI/dt = β S I - γ I").parameters
+        (beta, gamma)
         """
+        from ._model.blocks import read_block
+
         where, given = options.pop("where", None) or {}, several(options.pop("given", ()))
         if not isinstance(where, Mapping):
             raise ModelError('where= takes a dict of definitions, like {"N": "S + I"}.')
@@ -44,63 +76,40 @@ class _Analysed(ExactMethods):
             **options,
         )
 
-    def explore(
-        self,
-        values: Values,
-        start: Values,
-        *,
-        until: float = 100,
-        presets: Mapping[str, Values] | None = None,
-        ranges: Values | None = None,
-        sliders: Iterable[Any] | None = None,
-    ) -> "Explorer":
-        """Sliders, a time series and a phase plane. They work in Jupyter and in static HTML.
 
-        Parameters
-        ----------
-        presets
-            Named settings. Each changes some parameters, starting values or "until".
-        ranges
-            The ends of some sliders, as ``{"beta": (0, 2)}``.
-        sliders
-            For a small explorer: the only parameters, states or "until" that get a slider. It then
-            shows the time series alone.
-        """
-        from ._presentation.explorer import (
-            Explorer,  # the widget libraries load only when they are needed
-        )
-
-        return Explorer(self, values, start, until, presets or {}, ranges or {}, sliders)
-
-    def change_variables(self, new: Values, **options: Any) -> Self:
-        """The same model in new states, each given as a formula in the old ones.
-
-        `options` are the constructor's `real`, `labels` and `colors`, for the new states.
-        """
-        return self._derive(type(self), transforms.change_variables(self, new), **options)
-
-    def linearize(self, at: Any, names: Iterable[Any] | None = None) -> Self:
-        """The linear model for small deviations from the equilibrium `at`.
-
-        Its states are called `names` (by default, as before) and may be negative. It takes the
-        same parameter values as this model.
-        """
-        equations = transforms.linearize(self, at, names)
-        colors = dict(zip(equations, self.colors.values(), strict=True))
-        return self._derive(type(self), equations, real=list(equations), colors=colors)
-
-
-class Map(_Analysed, MapMethods):
+class Map(_Analysed):
     """A model in discrete time. Each equation gives the next value of its state.
 
-    It is built like a `Model` and has the same methods, apart from `euler`.
+    It is built like a `Model` and has the same methods, apart from `cycles`, `euler` and
+    `to_sbml`.
+
+    Examples
+    --------
+    >>> Map({"x": "r x (1 - x)"})
+    next x = r*x*(1 - x)
     """
 
     discrete = True
 
+    def simulate(self, values: Values, start: Values, until: int) -> runs.Run:
+        """Return the `Run` of true iterates for `until` steps. Arrays sweep, as in a `Model`.
 
-class Model(_Analysed, FlowMethods):
+        A negative population warns and is not clipped. One below 1e-308 becomes 0 for good.
+
+        Examples
+        --------
+        >>> Map({"n": "R n"}).simulate({"R": 2}, {"n": 1}, 3)["n"]
+        array([1., 2., 4., 8.])
+        """
+        return runs.simulate(self, values, start, until)
+
+
+class Model(_Analysed):
     """A system of autonomous ordinary differential equations.
+
+    ``x(t - τ)``, ``β(t)`` and ``cos(t)`` are refused, and ``exp(-d t)`` warns. If ``t`` is a plain
+    parameter there, say ``parameters=["t"]``. A formula may have 5,000 characters, 40 levels of
+    nesting, exponents up to 100 and numbers of 400 digits, and may take 5 seconds to read.
 
     Parameters
     ----------
@@ -131,10 +140,27 @@ class Model(_Analysed, FlowMethods):
         The SymPy formula for each state, by name, with definitions written out.
     where, given
         A dict from each defined symbol to its formula, and a tuple of conditions, both written out.
+
+    Examples
+    --------
+    >>> Model({"x": "r x (1 - x/K)"})
+    dx/dt = r*x*(1 - x/K)
     """
 
+    simulate = runs.simulate
+    if TYPE_CHECKING:
+        cycles = cycles.cycles
+    else:
+        cycles = LazyMethod("._continuation.cycles")
+
     def euler(self, step: str = "h") -> Map:
-        """The map that Euler's method makes of this model, with a new parameter named `step`."""
+        """Return the `Map` that Euler's method makes of this model, with a new parameter `step`.
+
+        Examples
+        --------
+        >>> Model({"x": "-d x"}).euler()
+        next x = -d*h*x + x
+        """
         if key(step) in self._symbols:
             raise ModelError(f"'{step}' is already a name in this model. Call the step otherwise.")
         h = sp.Symbol(spell(step), positive=True)
@@ -145,9 +171,14 @@ class Model(_Analysed, FlowMethods):
         )
 
     def to_sbml(self, values: Values, start: Values) -> str:
-        """The model as SBML Level 3 Version 2, for COPASI, Tellurium and other simulators.
+        """Return the text of an SBML Level 3 Version 2 file, for COPASI, Tellurium and others.
 
-        Each state is a species with a rate rule. This needs the extra ``ecoepi[sbml]``.
+        Each state is a species with a rate rule, without units. This needs ``ecoepi[sbml]``.
+
+        Examples
+        --------
+        >>> '<rateRule variable="x">' in Model({"x": "-d x"}).to_sbml({"d": 1}, {"x": 5})
+        True
         """
         try:
             from ._model.sbml import write

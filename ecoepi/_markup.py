@@ -34,7 +34,13 @@ def number(value: complex, digits: int = 4) -> str:
 
 
 def numbers(values: Iterable[complex], digits: int = 4) -> str:
-    """Real or complex `values` to so many significant digits, as text for a caption or a card."""
+    """Return real or complex `values` to so many significant digits, as text for a caption.
+
+    Examples
+    --------
+    >>> plot.numbers([2 / 3, -1 + 2j, -1 - 2j])
+    '0.6667, −1 ± 2i'
+    """
     text = ", ".join(number(v, digits) for v in values)
     return re.sub(r"(?<!\S)(\S+) \+ (\S+i), \1 − \2", r"\1 ± \2", text)
 
@@ -89,7 +95,14 @@ class Output:
 
 
 def table(head: Sequence[str], rows: Iterable[Sequence[Any]]) -> Output:
-    """A table of texts, with ``$...$`` maths, to end a notebook cell with or to print."""
+    """Return a table of texts, with ``$...$`` maths, to end a notebook cell with or to print.
+
+    Examples
+    --------
+    >>> plot.table(["state", "value"], [["$S$", 7.5]])
+    state | value
+    $S$ | 7.5
+    """
     cells = [list(map(str, row)) for row in rows]
     text = "\n".join(" | ".join(row) for row in [head, *cells])
     return Output(text, {"text/html": html_table(head, cells)})

@@ -1,4 +1,8 @@
-"""Checks of printed claims. Each returns a `Check` whose verdict is computed."""
+"""Checks of printed claims. Each returns a `Check` whose verdict is computed.
+
+Of exp and log the solver knows only that exp(u) > 1 + u. Jumps, and roots above the 100th, are not
+covered. z3 gets a fixed amount of work for each question, and at most a minute.
+"""
 
 from ._claims.combinations import all_of, contradicted, undecided, unreadable
 from ._claims.comparisons import eigenvalues, formula

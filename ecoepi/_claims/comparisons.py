@@ -205,6 +205,10 @@ def formula(
 
     A difference is confirmed by evaluating both sides exactly at a point.
 
+    A formula that you computed from an equilibrium with no closed form needs `about=` that
+    equilibrium. Without it the free states take any value, and this check and `eigenvalues` are
+    undecided if that makes the difference.
+
     Parameters
     ----------
     printed, derived

@@ -238,6 +238,8 @@ def count(
 
     No closed form is needed, but the equations must reduce to one polynomial in one population.
     A state that may be negative is no population: it takes any value, and that includes 0.
+
+    Above degree 3 it may be undecided.
     """
     if not isinstance(model, System) or type(number) is not int or number < 0:
         raise ModelError('Give a model, its states and a count, as in count(m, ["S", "I"], 2).')

@@ -69,6 +69,10 @@ def theorem(
 
     A counterexample meets every hypothesis, and is confirmed from the model's own Jacobian.
 
+    "globally stable" proves nothing of maps, nor where a population under a root can reach zero.
+    Lyapunov functions are rational, plus multiples of logarithms. The search tries linear,
+    quadratic and Volterra terms and the square of the total, for 45 seconds of processor time.
+
     Parameters
     ----------
     equilibrium

@@ -203,6 +203,8 @@ def bifurcation(
     It is assumed that `at` is a value that the parameter may take, and that the equilibrium exists
     there. A degenerate point is undecided. See `theorem` for the other arguments.
 
+    In more than three states, "hopf" needs the other eigenvalues stable.
+
     Parameters
     ----------
     kind

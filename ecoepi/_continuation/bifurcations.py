@@ -51,7 +51,7 @@ class Bifurcation:
     supercritical
         For a Hopf, flip or Neimark–Sacker point, whether the oscillation that is born attracts
         within its centre manifold, by the first Lyapunov coefficient. Otherwise None, as it is if
-        that vanishes.
+        that vanishes, or where equal eigenvalues cross together.
     direction
         For a transcritical point at which a population appears: "forward" if the new equilibrium
         lies on the side where that population can invade, and "backward" if on the side where it
@@ -111,10 +111,14 @@ class Bifurcations(list[Bifurcation]):
         until: float = 2000,
         ax: "Axes | None" = None,
     ) -> "Axes":
-        """Draw `state` along each branch: solid where stable, dashed where not.
+        """Draw `state` along each branch, solid where stable and dashed where not. Return the axes.
 
         With `start`, a band shows the extent of the oscillation that a run from there still has
         in the last quarter of the time `until`.
+
+        Examples
+        --------
+        >>> ax = Model({"x": "x (1 - x) - h"}).bifurcations({}, "h", (0, 1)).plot("x")
         """
         from .plot_bifurcations import bifurcation_diagram
 
@@ -236,11 +240,27 @@ def _branch(curve: Curve) -> Branch:
     return Branch(places[:, -1], places[:, :-1], stable, unstable)
 
 
-def bifurcations(system: System, values: Values, name: Any, span: Sequence[Any]) -> Bifurcations:
-    (parameter,), others = read_others(system, values, [name])
-    result = Bifurcations(system, others, parameter, read_span(parameter, span))
+def bifurcations(
+    system: System, values: Values, parameter: Any, span: Sequence[Any]
+) -> Bifurcations:
+    """Return the `Bifurcations` of all non-negative equilibria as `parameter` moves in `span`.
+
+    Each branch is followed numerically, around folds too, from the equilibria at several
+    values of the parameter. `values` need not hold the parameter itself.
+
+    The equilibria must be isolated, and the ends of the range are left out. A model with kinks is
+    followed piece by piece. A small closed branch can be missed if the model is not rational or is
+    too large for elimination.
+
+    Examples
+    --------
+    >>> Model({"x": "x (1 - x) - h"}).bifurcations({}, "h", (0, 1))
+    fold at 0.25, equilibrium (0.5)
+    """
+    (varied,), others = read_others(system, values, [parameter])
+    result = Bifurcations(system, others, varied, read_span(varied, span))
     with np.errstate(all="ignore"):
-        search = _Search(Atlas(system, others, [parameter], "math"), result._span)
+        search = _Search(Atlas(system, others, [varied], "math"), result._span)
         result._branches = [_branch(curve) for curve in search.curves]
         found = events.combined(
             search.events, search.ends, search.curves, search.stretch, system.discrete

@@ -155,7 +155,14 @@ class Cycles:
     equilibria: Bifurcations
 
     def at(self, value: Any) -> list[Cycle]:
-        """The cycles of these branches at one `value` of the parameter, in their order on each."""
+        """Return the cycles at one `value` of the parameter, in their order on each branch.
+
+        Examples
+        --------
+        >>> brusselator = Model({"u": "1 + u^2 w - (b + 1) u", "w": "b u - u^2 w"})
+        >>> brusselator.cycles({}, "b", (1, 2.1)).at(2.1)
+        [stable cycle of period 6.3..., multipliers 1, 0.5...]
+        """
         parameter, (low, high) = self.equilibria._parameter, self.equilibria._span
         if not low <= (number := float(read_value(parameter, value))) <= high:
             raise ModelError(f"Cycles were followed for {low:g} ≤ {parameter} ≤ {high:g} only.")
@@ -164,7 +171,13 @@ class Cycles:
             return [_cycle(path.space, node) for path in paths for node in path.with_value(number)]
 
     def plot(self, state: Any, *, ax: "Axes | None" = None) -> "Axes":
-        """Draw the equilibria, and the least and greatest value of `state` on each cycle."""
+        """Draw the equilibria, and the extremes of `state` on each cycle. Return the axes.
+
+        Examples
+        --------
+        >>> brusselator = Model({"u": "1 + u^2 w - (b + 1) u", "w": "b u - u^2 w"})
+        >>> ax = brusselator.cycles({}, "b", (1, 2.1)).plot("u")
+        """
         from .plot_bifurcations import bifurcation_diagram
 
         return bifurcation_diagram(self.equilibria, state, ax, cycles=self)
@@ -220,8 +233,21 @@ def _branch(
     ]
 
 
-def cycles(system: System, values: Values, name: Any, span: Sequence[Any]) -> Cycles:
-    found = bifurcations(system, values, name, span)
+def cycles(system: System, values: Values, parameter: Any, span: Sequence[Any]) -> Cycles:
+    """Return the `Cycles` that grow out of the Hopf points as `parameter` moves inside `span`.
+
+    Each branch is followed around its folds, whether stable or not, until it ends or leaves the
+    range. A cycle that no such branch reaches is not found. An integrator confirms each cycle: it
+    must close to 1e-5, with a trivial multiplier within 1e-3 of 1. A branch that cannot be followed
+    raises `SolverError`, as can happen where it touches a kink or its multipliers pass 1e30.
+
+    Examples
+    --------
+    >>> brusselator = Model({"u": "1 + u^2 w - (b + 1) u", "w": "b u - u^2 w"})
+    >>> brusselator.cycles({}, "b", (1, 2.1))
+    cycles from the Hopf point at 2 to 2.1, where the range ends
+    """
+    found = bifurcations(system, values, parameter, span)
     waiting, branches, events = [b for b in found if b.kind == "hopf"], [], []
     while waiting:
         hopf = waiting.pop(0)

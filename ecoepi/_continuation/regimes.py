@@ -54,10 +54,15 @@ class Regimes:
         marks: Mapping[str, tuple[float, float]] | None = None,
         ax: "Axes | None" = None,
     ) -> "Axes":
-        """Colour the plane by regime.
+        """Colour the plane by regime, and return the axes.
 
         `names` renames regimes by the states present, as ``{"S Y": "no disease"}``; the name for
         no stable equilibrium is under ``"none"``. `marks` are labelled points.
+
+        Examples
+        --------
+        >>> model = Model({"x": "x (r - d - x)"})
+        >>> ax = model.regimes({}, {"r": (0, 4), "d": (1, 2)}, points=20).plot({"x": "survival"})
         """
         from .plot_regimes import regime_map
 
@@ -91,7 +96,7 @@ class _Search:
             if not (self._solve(self._unsolved(kinds)) | self._try_random_starts(kinds)):
                 return
         message = "New equilibria kept turning up, so the map may lack some. Try more points."
-        warnings.warn(message, RuntimeWarning, stacklevel=4)
+        warnings.warn(message, RuntimeWarning, stacklevel=3)
 
     def _solve(self, cells: list[int]) -> bool:
         """Find all equilibria in these cells, and say whether any was new."""
@@ -165,7 +170,20 @@ class _Search:
         return found
 
 
-def regimes(system: System, values: Values, spans: Values, points: int) -> Regimes:
+def regimes(system: System, values: Values, spans: Values, *, points: int = 150) -> Regimes:
+    """Return the `Regimes`: which equilibria are stable on a square grid of two parameters.
+
+    `spans` gives their ranges, horizontal first: ``{"h": (0, 1), "beta": (0, 2)}``.
+
+    The grid has `points` values of each. It can miss a region thinner than a cell, or an island of
+    a few cells. A decay rate below 1e-12 of the largest eigenvalue counts as not stable.
+
+    Examples
+    --------
+    >>> model = Model({"x": "x (r - d - x)"})
+    >>> model.regimes({}, {"r": (0, 4), "d": (1, 2)}, points=4).stable["x",][0]
+    array([0, 1, 1, 1])
+    """
     if not isinstance(spans, Mapping) or not len(spans) == len({*map(key, spans)}) == 2:
         raise ModelError('Give the ranges of two parameters, like {"a": (0, 1), "b": (0, 2)}.')
     if not isinstance(points, int | np.integer) or not 2 <= points <= 1000:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, overload
 
 import numpy as np
 import sympy as sp
@@ -134,9 +135,18 @@ class Equilibrium:
         return self.kind_if("stable")
 
     def kind_if(self, kind: str) -> sp.Basic:
-        """The condition for "sink", "source", "saddle", "non-hyperbolic" or "unstable".
+        """Return the condition for "sink", "source", "saddle", "non-hyperbolic" or "unstable".
 
         Parameter values that put the point on a kink are of no kind.
+
+        "stable" and "source" cover any number of coupled states, and the other kinds three. The
+        work stops after 20 seconds of processor time. If the model conserves a total, asking for
+        stability raises an error that says how to remove a state.
+
+        Examples
+        --------
+        >>> Model({"x": "x (r - d - x)"}).equilibria().pick().kind_if("sink")
+        d > r
         """
         model = self.model
         with time_limit(SECONDS, _SLOW.format(SECONDS)):
@@ -155,7 +165,13 @@ class Equilibrium:
             )
 
     def at(self, values: Values) -> NumericEquilibrium:
-        """This equilibrium at given values, under the same name. Raises if it does not exist."""
+        """Return the `NumericEquilibrium` that this is at `values`. Raises if it does not exist.
+
+        Examples
+        --------
+        >>> Model({"x": "x (r - d - x)"}).equilibria().pick("x").at({"r": 3, "d": 1})
+        x = 2: stable sink, eigenvalues −2
+        """
         exact = read_values(self.model, values)
         found = [e for e in numeric_equilibria(self.model, exact) if self._includes(e, exact)]
         if len(found) == 1 or (found and not self.free):
@@ -347,3 +363,42 @@ def numeric_equilibria(system: System, values: Exact) -> Equilibria[NumericEquil
             )
         )
     return _with_hint(system, result)
+
+
+@overload
+def equilibria(system: System, *, seconds: float = ...) -> Equilibria[Equilibrium]: ...
+@overload
+def equilibria(system: System, values: Values) -> Equilibria[NumericEquilibrium]: ...
+def equilibria(system: System, values: Values | None = None, *, seconds: float = SECONDS) -> Any:
+    """Return the `Equilibria` with no negative population, those with fewer populations first.
+
+    Rational terms, roots, abs, min and max are solved exactly. So are exponentials, logarithms and
+    powers where elimination fixes their value or their argument, as in a Ricker map. Otherwise
+    formulas come as unsolved `constraints`, as does more than a short quadratic. Numbers then come
+    from a search, which also takes over where elimination passes degree 600 or 20,000 terms.
+
+    At most 16,384 sets of populations are visited. A model with a jump gets the equilibria of each
+    piece, but none on the jump itself. A term such as xy/(x + y) extends to 0 at the origin, so
+    equilibria there are listed.
+
+    Parameters
+    ----------
+    values
+        A number for each parameter. Without it the equilibria come as formulas. With it they
+        are found exactly where the terms allow it, and otherwise by a numeric search.
+    seconds
+        The search for formulas raises `SolverError` after this much processor time.
+
+    Examples
+    --------
+    >>> logistic = Model({"x": "r x (1 - x/K)"})
+    >>> logistic.equilibria()
+    x = 0
+    x = K
+    >>> logistic.equilibria({"r": 2, "K": 10})
+    x = 0: unstable source, eigenvalues 2
+    x = 10: stable sink, eigenvalues −2
+    """
+    if values is None:
+        return symbolic_equilibria(system, seconds)
+    return numeric_equilibria(system, read_values(system, values))

@@ -31,10 +31,15 @@ class Equilibria(list[E]):
     note: str = ""
 
     def pick(self, *present: Any, name: str = "E", index: int | None = None) -> E:
-        """The equilibrium at which just the `present` states are non-zero, under `name`.
+        """Return the equilibrium at which just the `present` states are non-zero, under `name`.
 
         If there are several, `index` chooses one, counting from 0 in the order of this list. It is
         not needed if all but one are shown never to exist, as the negative root of a quadratic.
+
+        Examples
+        --------
+        >>> Model({"x": "x (a - y)", "y": "y (x - b)"}).equilibria().pick("x y")
+        x = b, y = a
         """
         asked_for = [x for names in present for x in listed(names)]
         wanted = {find(x, self[0].point, "state") for x in asked_for} if self else set()
@@ -52,7 +57,13 @@ class Equilibria(list[E]):
         raise ModelError(message + "".join(f"\n  index={i} for {e}" for i, e in enumerate(found)))
 
     def named(self, names: Mapping[str, str]) -> "Equilibria[E]":
-        """The same list with names in its table, by the states present: ``{"S I": "E_2"}``."""
+        """Return the same list with names in its table, by the states present.
+
+        Examples
+        --------
+        >>> [e.name for e in Model({"x": "x (K - x)"}).equilibria().named({"x": "E_1"})]
+        ['E', 'E_1']
+        """
         known = list(self[0].point) if self else []
         wanted = {
             frozenset(find(x, known, "state") for x in listed(present)): name

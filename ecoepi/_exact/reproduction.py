@@ -282,9 +282,34 @@ def next_generation(
     system: System,
     infected: Iterable[Any],
     at: Any,
-    new_infections: Values | None,
-    values: Values | None,
+    *,
+    new_infections: Values | None = None,
+    values: Values | None = None,
 ) -> NextGeneration:
+    """Return a `NextGeneration`: the matrices F and V, and the R0 that they give.
+
+    Raises `ModelError` if `at` is no equilibrium, or if F and V cannot meet the hypotheses of van
+    den Driessche and Watmough: F ≥ 0, and V is a non-singular M-matrix.
+
+    Parameters
+    ----------
+    infected
+        The infected states.
+    at
+        The disease-free equilibrium, or a dict with a formula for each state.
+    new_infections
+        For each infected state, the terms that create infections. By default these are the
+        gains, other than transfers between infected states and, in a map, survival. Another
+        split gives another formula with the same threshold, R0 = 1.
+    values
+        A number for each parameter, to get numbers instead of formulas.
+
+    Examples
+    --------
+    >>> model = Model({"S": "A - beta S I - m S", "I": "beta S I - (g + m) I"})
+    >>> model.next_generation("I", {"S": "A/m", "I": 0}).V
+    Matrix([[g + m]])
+    """
     names = [find(x, system.equations, "state") for x in listed(infected)]
     if not names or len(set(names)) < len(names):
         raise ModelError("Name each infected state once.")
@@ -305,3 +330,25 @@ def next_generation(
         if finer == usual or not any(finer):
             raise
     return setting.split(finer)
+
+
+def r0(
+    system: System,
+    infected: Iterable[Any],
+    at: Any,
+    *,
+    new_infections: Values | None = None,
+    values: Values | None = None,
+) -> Any:
+    """Return the basic reproduction number: the spectral radius of the next-generation matrix.
+
+    It takes the arguments of `next_generation`, which shows the matrices behind it. The
+    result is a formula, or with `values` a float.
+
+    Examples
+    --------
+    >>> model = Model({"S": "A - beta S I - m S", "I": "beta S I - (g + m) I"})
+    >>> model.r0("I", model.equilibria().pick("S"))
+    A*beta/(m*(g + m))
+    """
+    return next_generation(system, infected, at, new_infections=new_infections, values=values).r0

@@ -41,6 +41,9 @@ class Family(Protocol):
 class NumericEquilibrium:
     """An equilibrium at given parameter values.
 
+    An eigenvalue within 1e-14 of the boundary, relative to the largest, counts as non-hyperbolic,
+    unless it keeps its side when the values change in their 14th digit.
+
     Attributes
     ----------
     point

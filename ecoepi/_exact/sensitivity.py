@@ -33,7 +33,12 @@ class Sensitivity(dict[str, Any]):
         return self.get(find(name, self._parameters, "parameter"), 0)
 
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
-        """A bar for each index, the largest first."""
+        """Draw a bar for each index, the largest first, and return the axes.
+
+        Examples
+        --------
+        >>> ax = Model({"I": "b I (1 - I) - g I"}).sensitivity("b/g").plot()
+        """
         from .plot_sensitivity import bars
 
         if formulas := [p for p, index in self.items() if not sp.sympify(index).is_number]:
@@ -69,13 +74,28 @@ def _index(formula: sp.Expr, p: sp.Symbol) -> sp.Expr:
     return p * formula.diff(p) / formula
 
 
-def sensitivity(system: System, subject: Any, values: Values | None) -> Sensitivity:
-    formula = system.parse(subject.r0 if isinstance(subject, NextGeneration) else subject)
+def sensitivity(system: System, R0: Any, values: Values | None = None) -> Sensitivity:
+    """Return a `Sensitivity`: the index (p/R0) ∂R0/∂p for each parameter p that R0 depends on.
+
+    Parameters
+    ----------
+    R0
+        Any formula in the parameters, as text or SymPy.
+    values
+        A number for each parameter, to get floats instead of formulas.
+
+    Examples
+    --------
+    >>> Model({"I": "b I (1 - I) - g I"}).sensitivity("b/g")
+    b: 1
+    g: -1
+    """
+    formula = system.parse(R0.r0 if isinstance(R0, NextGeneration) else R0)
     if states := [x for x in system.states if formula.has(x)]:
         raise ModelError(f"R0 holds the state {states[0]}. Put its value at the equilibrium in.")
     used = [p for p in system.parameters if formula.has(p)]
     if not used:
-        raise ModelError(f"{subject} holds no parameter. Give R0 as a formula, without values=.")
+        raise ModelError(f"{R0} holds no parameter. Give R0 as a formula, without values=.")
     names = [p.name for p in system.parameters]
     if values is None:
         return Sensitivity({p.name: tidy(_index(formula, p)) for p in used}, names)

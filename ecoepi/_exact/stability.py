@@ -22,19 +22,31 @@ NUDGES = 3
 
 
 def routh_hurwitz(subject: Any) -> sp.Basic:
-    """The condition for every root to have a negative real part.
+    """Return the condition for every root to have a negative real part.
 
     Parameters
     ----------
     subject
         A square SymPy matrix, whose eigenvalues are meant, or a list of a polynomial's
         coefficients, highest power first.
+
+    Examples
+    --------
+    >>> a, b = sp.symbols("a b", real=True)
+    >>> routh_hurwitz([1, a, b])
+    (a > 0) & (b > 0)
     """
     return condition(subject, "stable", discrete=False)
 
 
 def jury(subject: Any) -> sp.Basic:
-    """The condition for every root to lie inside the unit circle. Called like `routh_hurwitz`."""
+    """Return the condition for every root to lie inside the unit circle. See `routh_hurwitz`.
+
+    Examples
+    --------
+    >>> jury([1, -sp.Symbol("a", positive=True)])
+    a < 1
+    """
     return condition(subject, "stable", discrete=True)
 
 

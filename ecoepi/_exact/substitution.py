@@ -30,6 +30,16 @@ def _read(system: System, values: Values | Equilibrium) -> Exact:
 
 
 def substitute(system: System, subject: Any, values: Values | Equilibrium) -> Any:
+    """Return a formula, matrix or condition with exact `values` for any parameters or states.
+
+    Either argument may also be an equilibrium, or a dict with a formula for each state, which
+    is first checked to be one. A comparison of values that are not real is false.
+
+    Examples
+    --------
+    >>> Model({"x": "r x (1 - x/K)"}).substitute("r K/4", {"r": 0.1})
+    K/40
+    """
     if isinstance(subject, Mapping):
         subject = from_formulas(system, subject)
     if isinstance(subject, Equilibrium):

@@ -1,7 +1,7 @@
 """The equations of a model in other variables, and near an equilibrium."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, TypeVar
 
 import sympy as sp
 
@@ -12,8 +12,19 @@ from .algebra import tidy
 from .equilibria import from_formulas
 from .roots import slopes
 
+M = TypeVar("M", bound=System)
 
-def change_variables(system: System, new: Values) -> dict[str, sp.Expr]:
+
+def change_variables(system: M, new: Values, **options: Any) -> M:
+    """Return the same model in new states, each given as a formula in the old ones.
+
+    `options` are the constructor's `real`, `labels` and `colors`, for the new states.
+
+    Examples
+    --------
+    >>> Model({"x": "r x (1 - x/K)"}).change_variables({"u": "x/K"})
+    du/dt = r*u*(1 - u)
+    """
     names, formulas = listed(new), [system.parse(f) for f in new.values()]
     if len(names) != len(system.states):
         raise ModelError(f"Give {len(system.states)} new states, one for each old one.")
@@ -31,10 +42,21 @@ def change_variables(system: System, new: Values) -> dict[str, sp.Expr]:
         f.xreplace(moves) if system.discrete else sp.Add(*(f.diff(x) * moves[x] for x in moves))
         for f in formulas
     ]
-    return {n: tidy(r.xreplace(back)).xreplace(renamed) for n, r in zip(names, rates, strict=True)}
+    rates = [tidy(rate.xreplace(back)).xreplace(renamed) for rate in rates]
+    return system._derive(type(system), dict(zip(names, rates, strict=True)), **options)
 
 
-def linearize(system: System, at: Any, names: Iterable[Any] | None) -> dict[str, sp.Expr]:
+def linearize(system: M, at: Any, names: Iterable[Any] | None = None) -> M:
+    """Return the linear model for small deviations from the equilibrium `at`.
+
+    Its states are called `names` (by default, as before) and may be negative. It takes the
+    same parameter values as this model.
+
+    Examples
+    --------
+    >>> Model({"x": "r x (1 - x/K)"}).linearize({"x": "K"}, "u")
+    du/dt = -r*u
+    """
     point = read_point(system, at)
     names = listed(system.equations if names is None else names)
     if len(set(map(key, names))) != len(point):
@@ -46,4 +68,6 @@ def linearize(system: System, at: Any, names: Iterable[Any] | None) -> dict[str,
     if matrix is None:
         raise ModelError(f"The model has no derivative at {tuple(point.values())}.")
     rates = matrix.applyfunc(tidy) * sp.Matrix([sp.Symbol(n) for n in names])
-    return dict(zip(names, rates, strict=True))
+    equations = dict(zip(names, rates, strict=True))
+    colors = dict(zip(names, system.colors.values(), strict=True))
+    return system._derive(type(system), equations, real=names, colors=colors)

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
+from decimal import Decimal
+from fractions import Fraction
 from functools import cache, cached_property
 from typing import Any, ClassVar
 
@@ -20,7 +22,10 @@ from .parsing import Parser, bare_names
 from .products import refuse_run_together
 from .signs import as_real, integers, own_signs, signs_allowed
 
-Values = Mapping[Any, Any]
+#: A number, a formula, or in a sweep an array. Text is among the things that ArrayLike takes.
+Value = ArrayLike | Fraction | Decimal | sp.Expr
+#: A value under each name or symbol. A Mapping's keys must match exactly, so there are three.
+Values = Mapping[str, Value] | Mapping[sp.Symbol, Value] | Mapping[str | sp.Symbol, Value]
 Exact = dict[sp.Symbol, sp.Expr]
 
 #: The Okabe–Ito colours, which colour-blind readers can tell apart.
@@ -143,19 +148,35 @@ class System:
         return found
 
     def symbols(self, names: str | Iterable[Any]) -> tuple[sp.Symbol, ...]:
-        """The model's own SymPy symbols, as a tuple: ``r, K = model.symbols("r K")``."""
+        """Return the model's own SymPy symbols, as a tuple.
+
+        Examples
+        --------
+        >>> r, K = Model({"x": "r x (1 - x/K)"}).symbols("r K")
+        """
         known = [s.name for s in self._symbols.values()]
         return tuple(self._symbols[key(find(n, known, "name"))] for n in listed(names))
 
     def parse(self, formula: Any) -> sp.Expr:
-        """Read text, a number or SymPy as an expression in the model's own symbols.
+        """Return text, a number or SymPy as an expression in the model's own symbols.
 
         Names that `where` defines are written out.
+
+        Examples
+        --------
+        >>> Model({"x": "r x (1 - x/K)"}).parse("r K/4")
+        K*r/4
         """
         return written_out(read_formula(formula, self._known, self._symbols), self.where)
 
     def parse_condition(self, condition: Any) -> sp.Basic:
-        """Read text such as ``"0 < a < 1 and β K ≠ μ"``, or SymPy, as `parse` reads a formula."""
+        """Return text or SymPy as a condition in the model's own symbols.
+
+        Examples
+        --------
+        >>> Model({"x": "r x (1 - x/K)"}).parse_condition("r < 1 and K ≠ 2")
+        (r < 1) & Ne(K, 2)
+        """
         return replaced(read_condition(condition, self._known, self._symbols), self.where)
 
     def _known(self, name: str) -> sp.Symbol:

@@ -122,7 +122,13 @@ class Explorer(anywidget.AnyWidget):
         return _floats(read(self._model, proposal.value))
 
     def simulate(self) -> Run:
-        """The run at the present settings, computed in Python."""
+        """Return the `Run` at the present settings, computed in Python.
+
+        Examples
+        --------
+        >>> Model({"x": "-d x"}).explore({"d": 1}, {"x": 1}, until=1).simulate()
+        Run to t = 1, ending at x = 0.3679
+        """
         return simulate(self._model, self.values, self.start, self.until)
 
     def __repr__(self) -> str:
@@ -161,3 +167,36 @@ class Explorer(anywidget.AnyWidget):
             "start": self.start,
             "until": self.until,
         }
+
+
+def explore(
+    system: System,
+    values: Values,
+    start: Values,
+    *,
+    until: float = 100,
+    presets: Mapping[str, Values] | None = None,
+    ranges: Values | None = None,
+    sliders: Iterable[Any] | None = None,
+) -> Explorer:
+    """Return an `Explorer`: sliders, a time series and a phase plane, for Jupyter or static HTML.
+
+    It uses an explicit method, and says so when a model is too stiff for it. It follows a map for
+    two million steps.
+
+    Parameters
+    ----------
+    presets
+        Named settings. Each changes some parameters, starting values or "until".
+    ranges
+        The ends of some sliders, as ``{"beta": (0, 2)}``.
+    sliders
+        For a small explorer: the only parameters, states or "until" that get a slider. It then
+        shows the time series alone.
+
+    Examples
+    --------
+    >>> Model({"x": "r x (1 - x)"}).explore({"r": 1}, {"x": 0.1}, ranges={"r": (0, 3)})
+    Explorer of x
+    """
+    return Explorer(system, values, start, until, presets or {}, ranges or {}, sliders)

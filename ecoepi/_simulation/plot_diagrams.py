@@ -19,7 +19,7 @@ INCHES = 1.1  # to a unit of position, where the page has room
 def compartments(
     model: System, boxes: Mapping[Any, tuple[float, float]], arrows: Sequence[Sequence[Any]]
 ) -> "Figure":
-    """A box for each state and a labelled arrow for each flow.
+    """Return a figure with a box for each state and a labelled arrow for each flow.
 
     Parameters
     ----------
@@ -29,6 +29,11 @@ def compartments(
         ``(source, target, rate)``, where each end is a state or a position, and the rate is a
         formula. A fourth entry bends the arrow, to its right if positive (try 0.3). The label
         stands on the side to which it bends, or on its left.
+
+    Examples
+    --------
+    >>> model = Model({"S": "-b S I", "I": "b S I"})
+    >>> figure = plot.compartments(model, {"S": (0, 0), "I": (3, 0)}, [("S", "I", "b S I")])
     """
     from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 

@@ -35,9 +35,13 @@ def _style(ax: Any) -> Any:
 
 
 def panels(*kinds: str, columns: int = 2, height: float = 3.2) -> tuple["Figure", list[Any]]:
-    """A figure for a page, with a lettered "2d" or "3d" panel for each of `kinds`.
+    """Return a figure and its axes: a lettered "2d" or "3d" panel for each of `kinds`.
 
     It is not shown by itself: pass it to `Paper.figure`, or end a notebook cell with it.
+
+    Examples
+    --------
+    >>> figure, (left, right) = plot.panels("2d", "3d")
     """
     from matplotlib.figure import Figure
 
@@ -57,7 +61,13 @@ def panels(*kinds: str, columns: int = 2, height: float = 3.2) -> tuple["Figure"
 
 
 def one_legend(figure: "Figure", columns: int = 3) -> None:
-    """Replace the legends of all panels by one below the figure."""
+    """Replace the legends of all panels by one below the figure. Nothing is returned.
+
+    Examples
+    --------
+    >>> run = Model({"x": "x (1 - y)", "y": "y (x - 1)"}).simulate({}, {"x": 2, "y": 1}, 10)
+    >>> plot.one_legend(plot.trajectories(run))
+    """
     entries: dict[str, Any] = {}
     for legend in filter(None, (ax.get_legend() for ax in figure.axes)):
         pairs = zip(legend.texts, legend.legend_handles, strict=True)
@@ -103,7 +113,13 @@ def _paths(run: Run, state: sp.Symbol) -> np.ndarray:
 def time_series(
     runs: Run | Sequence[Run], states: Any = None, *, ax: "Axes | None" = None
 ) -> "Axes":
-    """Each state (or only `states`) against time, in its own colour. Runs differ in dashes."""
+    """Draw each state (or only `states`) against time, and return the axes. Runs differ in dashes.
+
+    Examples
+    --------
+    >>> run = Model({"x": "x (1 - y)", "y": "y (x - 1)"}).simulate({}, {"x": 2, "y": 1}, 10)
+    >>> ax = plot.time_series(run, "y")
+    """
     (runs, shown), axes = _chosen(runs, states), axes_or_new(ax)
     model = runs[0].model
     for run, dashes in zip(runs, cycle(DASHES)):
@@ -131,12 +147,16 @@ def phase_portrait(
     *,
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """Paths through two or three `states` (by default the first ones), each from a small square.
+    """Draw paths through two or three `states` (by default the first ones), and return the axes.
 
-    Stable `equilibria` are filled, unstable ones hollow and non-hyperbolic ones half filled.
+    Each starts at a small square. Stable `equilibria` are filled, unstable ones hollow and
+    non-hyperbolic ones half filled.
+
+    Examples
+    --------
+    >>> run = Model({"x": "x (1 - y)", "y": "y (x - 1)"}).simulate({}, {"x": 2, "y": 1}, 10)
+    >>> ax = plot.phase_portrait(run, run.model.equilibria({}))
     """
-    from .plot_labels import Name
-
     runs, shown = _chosen(runs, states)
     if states is None:
         shown = shown[: 3 if ax is None or ax.name == "3d" else 2]
@@ -164,6 +184,8 @@ def phase_portrait(
             in_layout=False,
         )
         if equilibrium.name != "E":
+            from .plot_labels import Name
+
             axes.add_artist(Name(f"${equilibrium.name}$", marker))
     for axis, x in zip("xyz", shown, strict=False):
         axes.set(**{f"{axis}label": tex(x) if len(shown) == 3 else label(model, x)})
@@ -173,7 +195,13 @@ def phase_portrait(
 def trajectories(
     runs: Run | Sequence[Run], equilibria: Iterable["NumericEquilibrium"] = (), states: Any = None
 ) -> "Figure":
-    """A time series beside a phase portrait in two or three `states`."""
+    """Return a figure with a time series beside a phase portrait in two or three `states`.
+
+    Examples
+    --------
+    >>> run = Model({"x": "x (1 - y)", "y": "y (x - 1)"}).simulate({}, {"x": 2, "y": 1}, 10)
+    >>> figure = plot.trajectories(run)
+    """
     shown = _chosen(runs, states)[1][:3]
     figure, (left, right) = panels("2d", f"{max(len(shown), 2)}d", height=3.5)
     time_series(runs, ax=left)

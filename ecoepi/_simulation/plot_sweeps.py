@@ -42,9 +42,13 @@ def orbit_diagram(
     until: int = 4000,
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """The last 150 of `until` iterates of a map's `state`, for 500 values of a parameter.
+    """Draw the last 150 of `until` iterates of a map's `state`, for 500 values of a parameter.
 
     Values at which the orbit blows up are shaded grey.
+
+    Examples
+    --------
+    >>> ax = plot.orbit_diagram(Map({"x": "r x (1 - x)"}), {}, "r", (2.5, 4), {"x": 0.3}, "x")
     """
     if not model.discrete or until < 150:
         raise ModelError("An orbit diagram needs a Map, and at least 150 steps.")

@@ -18,7 +18,6 @@ from .._model.system import System, Values, match, read_value, require_given
 from .._progress import progress
 from .adaptive import Solver, adaptive
 from .rates import Numbers, alike, chosen_rows, compiled, forms
-from .taylor import require_suitable, taylor
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -53,7 +52,12 @@ class Run:
         return ByName((x, v[..., -1].copy()[()]) for x, v in self._series.items())
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the time series. `ecoepi.plot` has more choices."""
+        """Draw the time series, and return the axes. `ecoepi.plot` has more choices.
+
+        Examples
+        --------
+        >>> ax = Model({"x": "-x"}).simulate({}, {"x": 1}, 5).plot()
+        """
         from .plot_runs import time_series
 
         return time_series(self, ax=ax)
@@ -192,6 +196,8 @@ def _solver(system: System, method: str, tolerance: float) -> Solver:
     if system.discrete or method == "rk4":
         return partial(fixed_steps, system)
     if method == "taylor":
+        from .taylor import require_suitable, taylor
+
         require_suitable(system)
         return partial(taylor, system, tolerance=tolerance)
     return partial(adaptive, system, tolerance=tolerance)
@@ -217,7 +223,7 @@ def _check_result(system: System, result: np.ndarray, t: np.ndarray) -> None:
     for x, low in zip(system.states, lows, strict=True):
         if x.is_nonnegative and (negative := low < 0).any():
             message = f"{x} is negative from {clock}{t[negative.argmax()]:.6g}; it is not clipped."
-            warnings.warn(message, RuntimeWarning, stacklevel=4)
+            warnings.warn(message, RuntimeWarning, stacklevel=4 if system.discrete else 3)
     if not (finite := np.isfinite([lows, highs]).all(axis=(0, 1))).all():
         raise SolverError(f"The run blows up, or has no value, at {clock}{t[finite.argmin()]:.6g}.")
 
@@ -226,12 +232,44 @@ def simulate(
     system: System,
     values: Values,
     start: Values,
-    until: Any,
+    until: float,
+    *,
     points: int = 1001,
     method: str = "adaptive",
-    step: Any = None,
+    step: float | None = None,
     tolerance: float = TOLERANCE,
 ) -> Run:
+    """Return the `Run` from `start` at t = 0 to t = `until`, or raise `SolverError`.
+
+    Populations keep their relative accuracy at any size. One under a root keeps it down to 1e-50,
+    and can die out in finite time while the run goes on. The same floor holds for one with an
+    inflow if another reaches zero. One whose inflow switches on at a kink may be accurate only
+    beside its peak. A ratio of two populations that have both fallen below 1e-308 raises
+    `SolverError`. A result holds at most 250 million numbers.
+
+    Parameters
+    ----------
+    values, start
+        A number for each parameter, and for each state. Any of them may be arrays, which
+        broadcast by NumPy's rules: ``run["S"]`` then has their common shape, and then time.
+    points
+        How many evenly spaced times the methods with no `step` report.
+    method, step
+        "adaptive" suits stiff models too. "rk4" takes classical Runge–Kutta steps of the
+        fixed size `step`, reports each of them and does not control the error. "taylor" is
+        several times quicker on large sweeps, and needs the extra ``ecoepi[fast]``. It refuses
+        kinks, states that may be negative, and populations that could reach zero.
+    tolerance
+        The relative error allowed in one adaptive step.
+
+    Examples
+    --------
+    >>> logistic = Model({"x": "r x (1 - x/K)"})
+    >>> logistic.simulate({"r": 1, "K": 10}, {"x": 1}, 5)
+    Run to t = 5, ending at x = 9.428
+    >>> logistic.simulate({"r": 1, "K": [10, 20]}, {"x": 1}, 50).final["x"].round(3)
+    array([10., 20.])
+    """
     entries = match(values, system.parameters, "parameter") | match(start, system.states, "state")
     given = {symbol: _floats(symbol, value) for symbol, value in entries.items()}
     shape, n = _common_shape(given), len(system.states)

@@ -294,6 +294,9 @@ def bounded(
     Without `by` a bound is searched for, and the result has it as `found`. ``by=0`` says that a
     population dies out. Only an equilibrium above the bound refutes it. `within` narrows the starts
     to a region, which must then be invariant.
+
+    It proves nothing of maps, nor where a population under a root can reach zero. The search ends
+    after 45 seconds of processor time.
     """
     if not isinstance(model, System):
         raise ModelError(f"Expected a model, not {model!r}.")

@@ -104,6 +104,8 @@ def invariant(
     """Check that no solution leaves the non-negative states that meet `region`, if `when`.
 
     `region` is one inequality or a list of them. A point where a solution leaves it refutes.
+
+    The model needs a value on the region's walls, up to their edges.
     """
     if not isinstance(model, System):
         raise ModelError(f"Expected a model, not {model!r}.")
