@@ -9,7 +9,7 @@ import ecoepi
 
 PACKAGE = Path(ecoepi.__file__).parent
 LAYERS = ["_model", "_simulation", "_exact", "_continuation", "_claims", "_presentation"]
-SHARED = ["_errors", "_latex", "_markup", "_progress"]
+SHARED = ["_errors", "_latex", "_lazy", "_markup", "_progress"]
 MODULES = {
     ".".join(file.relative_to(PACKAGE.parent).with_suffix("").parts): ast.parse(file.read_bytes())
     for file in PACKAGE.rglob("*.py")

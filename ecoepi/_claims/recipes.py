@@ -113,7 +113,7 @@ class _ModelStandIn:
 
     def next_generation(self, infected: Any, at: Any, *, new_infections: Any = None) -> Any:
         at = at._equilibrium if isinstance(at, _EquilibriumStandIn) else at
-        found = next_generation(self._model, infected, at, new_infections, None)
+        found = next_generation(self._model, infected, at, new_infections=new_infections)
         states = self.symbols(found.infected)
         gains = tuple(zip(states, found._gains, strict=True))
         point = tuple(read_point(self._model, at).items())

@@ -8,9 +8,8 @@ import numpy as np
 import sympy as sp
 
 from .._errors import ModelError, SolverError
-from .._exact.equilibria import Equilibrium
+from .._exact.equilibria import Equilibrium, symbolic_equilibria
 from .._exact.logic import holds
-from .._exact.methods import ExactMethods
 from .._exact.roots import describe
 from .._exact.stability import classify
 from .._model.system import Exact, System
@@ -99,10 +98,10 @@ def equilibria_apart(statement: Statement) -> Iterator[tuple[Equilibrium, sp.Bas
 
     Their free states are renamed, so that they cannot be mixed up with those of the statement.
     """
-    assert isinstance(statement.model, ExactMethods)
+    assert statement.model is not None
     model = statement.model
     try:
-        found = model.equilibria(seconds=_SECONDS)
+        found = symbolic_equilibria(model, _SECONDS)
     except (ModelError, SolverError):
         return
     for other in found:

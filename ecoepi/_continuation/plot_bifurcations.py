@@ -79,7 +79,7 @@ def _draw_simulated(
 ) -> None:
     grid = np.linspace(*found._span, 122)[1:-1]
     values = found._others | {found._parameter: grid}
-    series = simulate(found._model, values, start, until, 4001, tolerance=1e-6)[x]
+    series = simulate(found._model, values, start, until, points=4001, tolerance=1e-6)[x]
     if series.ndim > 2:
         raise ModelError("The diagram takes one start: a number for each state.")
     middle, tail = np.array_split(series, 4, axis=1)[2:]

@@ -5,7 +5,7 @@ from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache, cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 import sympy as sp
@@ -23,7 +23,7 @@ from .products import refuse_run_together
 from .signs import as_real, integers, own_signs, signs_allowed
 
 #: A number, a formula, or in a sweep an array. Text is among the things that ArrayLike takes.
-Value = ArrayLike | Fraction | Decimal | sp.Expr
+Value: TypeAlias = ArrayLike | Fraction | Decimal | sp.Expr
 #: A value under each name or symbol. A Mapping's keys must match exactly, so there are three.
 Values = Mapping[str, Value] | Mapping[sp.Symbol, Value] | Mapping[str | sp.Symbol, Value]
 Exact = dict[sp.Symbol, sp.Expr]
