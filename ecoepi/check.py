@@ -13,7 +13,6 @@ from ._claims.dynamics.regions import invariant
 from ._claims.implications import equivalent, implies, possible
 from ._claims.observations import number, observed, settles
 from ._claims.outcome import Check as Check
-from ._claims.recipes import coefficient
 from ._claims.theorems import theorem
 from ._claims.thresholds import bifurcation
 
@@ -21,7 +20,6 @@ __all__ = [
     "all_of",
     "bifurcation",
     "bounded",
-    "coefficient",
     "contradicted",
     "count",
     "eigenvalues",

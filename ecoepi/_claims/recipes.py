@@ -15,7 +15,7 @@ import numpy as np
 import sympy as sp
 
 from .._errors import ModelError
-from .._exact.algebra import tidy, vanishes
+from .._exact.algebra import vanishes
 from .._exact.equilibria import Equilibrium
 from .._exact.reproduction import next_generation
 from .._exact.stability import characteristic
@@ -57,24 +57,6 @@ class _Part(sp.Function):
 @lru_cache(maxsize=1024)
 def _part(call: sp.Expr, value: sp.Expr, symbols: tuple[sp.Symbol, ...]) -> Any:
     return type(str(call), (_Part,), {"call": call, "value": value, "symbols": symbols})
-
-
-def coefficient(polynomial: sp.Expr, variable: sp.Symbol, power: int) -> sp.Expr:
-    """The coefficient of ``variable**power``, once common factors are cancelled.
-
-    Inside the function that `formula` takes as `derived`, use it in place of SymPy's ``coeff``,
-    which a certificate cannot follow.
-    """
-    polynomial = sp.sympify(polynomial, strict=True)
-    if polynomial.has(_Part):
-        call = _call("coefficient", _written(polynomial), variable, power)
-        symbols = tuple(sp.ordered(polynomial.free_symbols - {variable}))
-        return _part(call, coefficient(_filled(polynomial), variable, power), symbols)(*symbols)
-    if not polynomial.is_polynomial(variable):
-        polynomial = tidy(polynomial)
-    if not polynomial.is_polynomial(variable):
-        raise ModelError(f"{polynomial} is not a polynomial in {variable}.")
-    return polynomial.diff(variable, power).xreplace({variable: 0}) / sp.factorial(power)
 
 
 def _filled(sketch: sp.Expr) -> sp.Expr:

@@ -41,7 +41,7 @@ DERIVED = {
     ),
     "its coefficient": (
         "r d/(b K)",
-        lambda E: check.coefficient((z * sp.eye(2) - E.jacobian).det(), z, 1),
+        lambda E: (z * sp.eye(2) - E.jacobian).det().diff(z).subs(z, 0),
         BOTH,
     ),
     "charpoly": ("r d/(b K)", lambda E: E.jacobian.charpoly().all_coeffs()[1], BOTH),
@@ -52,7 +52,7 @@ DERIVED = {
         "b r x (1 - x/K) - a d y", rate_of(b * x + a * y), PREY,
     ),
     "elimination": (
-        "-d", lambda m: check.coefficient(m.equations["y"].subs(y, 1 / x) * x, x, 0), TWO,
+        "-d", lambda m: m.equations["y"].subs(y, 1 - x).subs(x, 0), TWO,
     ),
     "R0": ("b A s/(m d (s + m))", lambda E: E.model.r0(["E", "I"], E), FREE),
     "R0 of a vector": ("sqrt(b c/(d m))", lambda m: m.r0(["H", "V"], NONE), VECTOR),
@@ -133,8 +133,6 @@ def test_what_a_stand_in_cannot_follow_keeps_its_verdict(printed, derived):
     assert outcome(certified(found)) == (verify.CONFIRMED if printed == "d/b" else verify.TRUSTED)
 
 
-def test_a_function_needs_its_argument_and_a_coefficient_its_polynomial():
+def test_a_function_needs_its_argument():
     with pytest.raises(ModelError, match="needs about="):
         check.formula("d/b", lambda E: E.point["x"])
-    with pytest.raises(ModelError, match="not a polynomial in x"):
-        check.coefficient(1 / (1 + x), x, 0)

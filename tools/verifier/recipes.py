@@ -61,7 +61,7 @@ class Derivation:
         self.calls = {
             "equation": self.equation, "point": self.point, "jacobian": self.jacobian,
             "eigenvalue": self.eigenvalue, "F": self.F, "V": self.V, "R0": self.R0,
-            "diff": sp.diff, "at": self.at, "coefficient": self.coefficient,
+            "diff": sp.diff, "at": self.at,
         }  # fmt: skip
 
     def _as_written(self, texts: Json) -> dict[sp.Symbol, sp.Expr]:
@@ -100,11 +100,6 @@ class Derivation:
 
     def at(self, value: sp.Expr, *changes: Any) -> sp.Expr:
         return value.xreplace(dict(changes))
-
-    def coefficient(self, value: sp.Expr, variable: sp.Symbol, power: int) -> sp.Expr:
-        value = value if value.is_polynomial(variable) else cancelled(value)
-        require(value.is_polynomial(variable), "a coefficient is taken of no polynomial")
-        return value.diff(variable, power).xreplace({variable: 0}) / sp.factorial(power)
 
     def _split(self, gains: Pairs, point: Pairs) -> tuple[sp.Matrix, sp.Matrix]:
         """F and V, from the new infections of each infected state and a disease-free point."""
