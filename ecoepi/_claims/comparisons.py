@@ -4,39 +4,38 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import sympy as sp
 from sympy.matrices.exceptions import MatrixError
 
 from .._errors import ModelError
-from .._exact.algebra import determinant, tidy, vanishes
-from .._exact.equilibria import Equilibrium
-from .._exact.origins import ReproductionNumber, origin, sources
+from .._exact.algebra import determinant, sign, tidy, vanishes
+from .._model.matrices import matrix_entries
+from .._model.terms import SWITCHES
 from .decision import compare, decide
 from .outcome import Check, Note, note
+from .readings import unambiguous
 from .recipes import recipe_for, sketched
-from .scope import About, Scope, When, Where, Written, symbols_in
+from .scope import About, Scope, When, Where, Written
 from .statements import Entry, Equal, Statement
 
 #: A difference with more operations than this is not worth showing.
 _READABLE = 30
-#: Names that a paper may mean as constants, with the signs of that and what to write for them.
-_CONSTANTS = {
-    "e": ((sp.exp, sp.E), "exp(…)"),
-    "pi": ((sp.pi,), "sympy.pi"),
-    **dict.fromkeys("ijI", ((sp.I,), "sympy.I")),
-}
+#: The names of R0, and those that may be meant for a reproduction number.
+_R0, _LIKE_R0 = r"(\\mathcal|\\mathscr|\\Re)?\W*R?\W*_?\W*0\W*", r"|(\\math\w+\W*|\\)?R.*"
 
 
 def by_index(subject: object) -> dict[str, object]:
     """The parts of a matrix, sequence or dict, by subscript. A single thing has none."""
-    if isinstance(subject, sp.MatrixBase) and subject.cols > 1:
-        return {f"{i + 1},{j + 1}": subject[i, j] for i, j in np.ndindex(subject.shape)}
+    is_table = isinstance(subject, sp.MatrixBase | np.ndarray)
+    if rows := matrix_entries(subject.tolist() if is_table else subject):  # type: ignore[attr-defined]
+        if len(rows[0]) == 1:
+            return by_index([part for (part,) in rows])
+        return {f"{i},{j}": v for i, row in enumerate(rows, 1) for j, v in enumerate(row, 1)}
     if isinstance(subject, Mapping):
         subject = list(subject.values())
-    if isinstance(subject, list | tuple | np.ndarray | sp.Tuple | sp.MatrixBase):
+    if isinstance(subject, list | tuple | np.ndarray | sp.Tuple):
         return {str(i): part for i, part in enumerate(subject, 1)}
     return {"": subject}
 
@@ -48,9 +47,8 @@ def paired(printed: object, derived: object) -> dict[str, tuple[object, object]]
         derived = [derived[name] for name in printed]
     theirs, ours = by_index(printed), by_index(derived)
     if ours.keys() != theirs.keys() or not ours:
-        raise ModelError(
-            f"The shapes differ: {len(theirs)} printed and {len(ours)} derived entries."
-        )
+        shapes = [([*side] or ["0"])[-1].replace(",", " by ") or "1" for side in (theirs, ours)]
+        raise ModelError(f"The shapes differ: {shapes[0]} printed and {shapes[1]} derived entries.")
     return {index: (theirs[index], ours[index]) for index in theirs}
 
 
@@ -70,15 +68,39 @@ def _entries(
     )
 
 
-def _refuse_misreadings(scope: Scope, derived: sp.Basic, *written: object) -> None:
-    """Nothing is refuted since Python's 1/3 is no third, or e, pi or i was taken for a symbol."""
-    parts = [part for side in written for part in by_index(side).values()]
-    for number in sp.Tuple(*(p for p in parts if isinstance(p, float | sp.Expr))).atoms(sp.Float):
-        if float(f"{float(number):.12g}") != float(f"{float(number):.15g}"):
-            raise ModelError(f"{number} is a rounded float. Use text, or sympy.Rational.")
-    for name, (signs, remedy) in _CONSTANTS.items():
-        if scope.is_new(name) and derived.has(*signs):
-            raise ModelError(f"In text, {name} is a plain symbol. For the constant, use {remedy}.")
+def _texts(printed: object, derived: object) -> dict[tuple[str, str], str]:
+    """What was typed for each entry, by its side and its subscript."""
+    return {
+        (side, index): part
+        for index, pair in paired(printed, derived).items()
+        for side, part in zip(("printed", "derived"), pair, strict=True)
+        if isinstance(part, str)
+    }
+
+
+def _needs_about(scope: Scope, statement: Statement, gap: sp.Expr) -> bool:
+    """Whether `gap` may vanish at an equilibrium with no closed form, which may be meant.
+
+    Formulas at such a point hold some states, which obey equations that are not linear. The other
+    states have been eliminated. A state is known by its range, which is wider than a parameter's.
+    """
+    equal = statement.conclusion
+    assert isinstance(equal, Equal)
+    derived = [statement.written_out(entry.derived) for entry in equal.matrix or equal.entries]
+    ours = sp.Tuple(*derived).free_symbols
+    gap = statement.written_out(gap)
+    states = {s for s in ours | gap.free_symbols if s.is_real and s.is_positive is None}
+    if statement.model is not None or not states & ours:
+        return False
+    eliminated = (states | {*scope.new.values()}) - ours
+    present = {x: sp.Dummy(positive=True) for x in states if x.is_nonnegative}
+    for factor in sp.Mul.make_args(sp.numer(tidy(gap))):
+        factor = factor.base if factor.is_Pow else factor
+        if sign(factor.xreplace(present)) or factor.has(*SWITCHES):
+            continue
+        if factor.has(*eliminated) or any(factor.diff(x).has(*states) for x in states):
+            return True
+    return False
 
 
 def _is_identity(statement: Statement, entry: Entry) -> bool:
@@ -104,7 +126,7 @@ def _completed(statement: Statement, entries: Sequence[Entry], result: Check) ->
     return replace(result, witness=ones | (result.witness or {}))
 
 
-def _compare(statement: Statement) -> tuple[Check, list[Entry]]:
+def _compare(scope: Scope, statement: Statement) -> tuple[Check, list[Entry]]:
     """The verdict on all entries together, and those that are wrong."""
     equal = statement.conclusion
     assert isinstance(equal, Equal)
@@ -113,6 +135,9 @@ def _compare(statement: Statement) -> tuple[Check, list[Entry]]:
         if not _is_identity(statement, entry):
             same = compare(entry.printed, "==", entry.derived)
             result = decide(statement, statement.hypotheses(), statement.meaning(same))
+            gap = entry.printed - entry.derived
+            if result.verdict == "refuted" and _needs_about(scope, statement, gap):
+                result = Check("undecided", statement, (note("needs_about"),))
             results[entry] = _completed(statement, [entry], result)
     wrong = [entry for entry, result in results.items() if result.verdict == "refuted"]
     undecided = [result for result in results.values() if result.verdict == "undecided"]
@@ -131,54 +156,26 @@ def _compare(statement: Statement) -> tuple[Check, list[Entry]]:
     return Check("proved", replace(statement, nonzero=tuple(poles)), tuple(notes)), []
 
 
-def _other_convention(statement: Statement, derived: object) -> Check | None:
+def _other_convention(statement: Statement) -> Check | None:
     """Many authors count a whole cycle of hosts and vectors as one generation of R0."""
     equal = statement.conclusion
     assert isinstance(equal, Equal)
-    named_r0 = re.fullmatch(r"(\\mathcal|\\mathscr|\\Re)?\W*R?\W*_?\W*0\W*", str(equal.name))
-    if len(equal.entries) > 1 or not (named_r0 or origin(derived) == ReproductionNumber()):
+    entry, *others = equal.entries
+    is_traced = entry.recipe is not None and entry.recipe.func.__name__ == "R0"
+    is_r0 = is_traced or re.fullmatch(_R0, str(equal.name))
+    if others or not (is_r0 or re.fullmatch(_LIKE_R0, str(equal.name))):
         return None
-    (entry,) = equal.entries
-    roots = {p.exp.q for p in entry.derived.atoms(sp.Pow) if p.exp.is_Rational} - {1}
-    for power in roots:
+    for power in sorted({p.exp.q for p in entry.derived.atoms(sp.Pow) if p.exp.is_Rational} - {1}):
         raised = replace(entry, derived=entry.derived**power)
-        if _is_identity(statement, raised):
-            conclusion = Equal((raised,), equal.name or "R_0", power=power)
-            notes = (note("other_convention", n=power),)
-            restated = replace(statement, conclusion=conclusion)
-            return Check("proved", restated, notes, _proof={"identity": True})
-    return None
-
-
-def _implicit_origin(derived: object, printed: object) -> Equilibrium | None:
-    """The equilibrium with no closed form in whose free states `derived` is written, if any."""
-    found = origin(derived)
-    if not isinstance(found, Equilibrium):
-        return None
-    if not any(s.name in found.free for s in symbols_in(derived)):
-        return None
-    if isinstance(derived, sp.Symbol) and isinstance(printed, sp.Expr):
-        # A bare state could be anybody's symbol, so the printed side must point to this model too.
-        return found if printed.has(*found.model.parameters) else None
-    return found
-
-
-def _true_at_an_equilibrium(
-    statement: Statement, derived: object, again: Callable[..., Check]
-) -> Check | None:
-    """No refutation, if `derived` may be meant at an equilibrium with no closed form alone."""
-    if statement.model is not None or isinstance(derived, sp.Symbol):  # said, or traced already
-        return None
-    symbols = set(symbols_in(derived))
-    for source in sources():
-        if not isinstance(source, Equilibrium) or not source.constraints:
+        if not _is_identity(statement, raised):
             continue
-        free = set(source.model.symbols(source.free))
-        if symbols & free and symbols <= free | set(source.model.parameters):
-            with suppress(ModelError):
-                if again(about=source):
-                    zero = tuple(compare(constraint, "==") for constraint in source.constraints)
-                    return Check("undecided", statement, (note("true_at_rest", where=zero),))
+        if not is_r0:
+            return Check("undecided", statement, (note("needs_name", n=power),))
+        conclusion = Equal((raised,), equal.name or "R_0", power=power)
+        typed = {place: text for place, text in statement.typed.items() if place != ("derived", "")}
+        restated = replace(statement, conclusion=conclusion, typed=typed)
+        notes = (note("other_convention", n=power),)
+        return Check("proved", restated, notes, _proof={"identity": True})
     return None
 
 
@@ -191,6 +188,7 @@ def _only(check: Check, wrong: Sequence[Entry]) -> Check:
     return replace(check, _statement=replace(statement, conclusion=conclusion))
 
 
+@unambiguous
 def formula(
     printed: object,
     derived: object,
@@ -225,38 +223,32 @@ def formula(
         The model or equilibrium from which `derived` comes, as in `implies`.
     """
     derived, sketch = sketched(derived, about)
-    scope = Scope(
-        about or _implicit_origin(derived, printed), where, given, derived, printed, correct
-    )
+    scope = Scope(about, where, given, derived, printed, correct)
     names = name if isinstance(name, str) else tuple(name)
 
     def stated(theirs: object) -> Statement:
         entries = _entries(scope, theirs, derived, sketch)
         if not isinstance(names, str) and [e.index for e in entries] != list(by_index(names)):
             raise ModelError("A list of names needs one name for each entry of a list.")
-        return scope.statement(Equal(entries, names))
+        return scope.statement(Equal(entries, names), typed=_texts(theirs, derived))
 
     statement = stated(printed)
-    correction, _ = _compare(stated(derived if correct is None else correct))
+    correction, _ = _compare(scope, stated(derived if correct is None else correct))
     if not correction:
         raise ModelError(f"The correction does not hold: {correction.evidence}")
-    result, wrong = _compare(statement)
+    result, wrong = _compare(scope, statement)
     if not wrong:
         return result
-    _refuse_misreadings(scope, sp.Tuple(*(entry.derived for entry in wrong)), printed, derived)
-    if (kinder := _other_convention(statement, derived)) is not None:
+    if (kinder := _other_convention(statement)) is not None:
         return kinder
-    again = partial(formula, printed, derived, given=given, where=where)
-    if (doubt := _true_at_an_equilibrium(statement, derived, again)) is not None:
-        return doubt
     return replace(_only(result, wrong), _correction=_only(correction, wrong))
 
 
-def _in_order_of(printed: list[sp.Expr], roots: list[sp.Expr], scope: Scope) -> list[sp.Expr]:
+def _in_order_of(printed: Sequence[Written], roots: list[Written], scope: Scope) -> list[Written]:
     """`roots`, each beside the printed value that equals it, so that only the others differ."""
-    matched: dict[int, sp.Expr] = {}
-    for i, value in enumerate(printed):
-        same = [root for root in roots if vanishes((value - root).xreplace(scope.where))]
+    matched: dict[int, Written] = {}
+    for i, value in enumerate(map(scope.formula, printed)):
+        same = [r for r in roots if vanishes((value - scope.formula(r)).xreplace(scope.where))]
         if same:
             matched[i] = roots.pop(roots.index(same[0]))
     return [matched[i] if i in matched else roots.pop(0) for i in range(len(printed))]
@@ -271,6 +263,7 @@ def _short_eigenvalues(matrix: sp.Matrix) -> list[sp.Expr] | None:
     return None
 
 
+@unambiguous
 def eigenvalues(
     printed: Sequence[Written],
     matrix: sp.Matrix | Callable[..., sp.Matrix],
@@ -292,43 +285,42 @@ def eigenvalues(
         raise ModelError(
             f"A matrix of {matrix.rows} rows has as many eigenvalues, not {len(printed)}."
         )
-    scope = Scope(
-        about or _implicit_origin(matrix, printed), where, given, matrix, printed, correct
-    )
+    scope = Scope(about, where, given, matrix, printed, correct)
     cells = _entries(scope, matrix, matrix, sketch)
-    as_given, matrix = matrix, sp.Matrix(*matrix.shape, [cell.derived for cell in cells])
+    matrix = sp.Matrix(*matrix.shape, [cell.derived for cell in cells])
     names = tuple(rf"\lambda_{i + 1}" for i in range(matrix.rows))
     z = sp.Dummy(real=True)
     characteristic = determinant(z * sp.eye(matrix.rows) - matrix)
 
-    def stated(theirs: list[sp.Expr], ours: list[sp.Expr]) -> Statement:
-        return scope.statement(Equal(_entries(scope, theirs, ours), names, cells))
+    def stated(theirs: Sequence[Written], ours: Sequence[Written]) -> Statement:
+        equal = Equal(_entries(scope, theirs, ours), names, cells)
+        return scope.statement(equal, typed=_texts(theirs, ours))
 
-    def are_roots(values: list[sp.Expr]) -> Check:
+    def are_roots(values: Sequence[Written]) -> Check:
         statement = stated(values, values)
-        gap = sp.Mul(*(z - value for value in values)) - characteristic
+        gap = sp.Mul(*(z - scope.formula(value) for value in values)) - characteristic
         if vanishes(statement.written_out(gap)):
             return Check("proved", statement, (note("factors"),), _proof={"identity": True})
-        gap = statement.meaning(gap)
-        at_nodes = [compare(gap.xreplace({z: k}), "==") for k in range(len(values))]
-        return decide(statement, statement.hypotheses(), sp.And(*at_nodes))
+        gaps = [statement.meaning(gap).xreplace({z: k}) for k in range(len(values))]
+        result = decide(
+            statement, statement.hypotheses(), sp.And(*(compare(g, "==") for g in gaps))
+        )
+        is_open = (_needs_about(scope, statement, g) or vanishes(g) for g in gaps)
+        if result.verdict == "refuted" and all(is_open):
+            return Check("undecided", statement, (note("needs_about"),))
+        return result
 
-    values = [scope.formula(value) for value in printed]
-    result = are_roots(values)
+    result = are_roots(printed)
     if result.verdict != "refuted":
         return result
-    _refuse_misreadings(scope, sp.Tuple(*matrix, sp.I), printed, as_given)
-    again = partial(eigenvalues, printed, matrix, correct=correct, given=given, where=where)
-    if (doubt := _true_at_an_equilibrium(stated(values, values), matrix, again)) is not None:
-        return doubt
     roots = _short_eigenvalues(matrix) if correct is None else correct
     if roots is None:
         return result
-    roots = _in_order_of(values, [scope.formula(root) for root in roots], scope)
+    roots = _in_order_of(printed, list(roots), scope)
     correction = are_roots(roots)
     if not correction:
         raise ModelError("The correction does not list the eigenvalues. Give it with correct=.")
-    statement = stated(values, roots)
+    statement = stated(printed, roots)
     assert isinstance(statement.conclusion, Equal)
     wrong = [e for e in statement.conclusion.entries if not _is_identity(statement, e)]
     result = _completed(statement, statement.conclusion.entries, result)

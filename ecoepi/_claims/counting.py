@@ -20,6 +20,7 @@ from .._model.system import Exact, System, listed
 from .decision import compare, exception, follows, untrue
 from .effort import within_a_minute
 from .outcome import Check, note
+from .readings import unambiguous
 from .scope import Scope, When, Where
 from .statements import Count, Statement, substituted
 from .witnesses import all_values
@@ -225,6 +226,7 @@ def on_face(statement: Statement, present: Sequence[sp.Symbol]) -> Solutions:
     return Solutions(unknowns, rates, tuple(_gt(x) for x in unknowns if x.is_nonnegative))
 
 
+@unambiguous
 def count(
     model: System,
     present: str | Sequence[str | sp.Symbol],

@@ -6,10 +6,12 @@ from .._exact.logic import example
 from .._exact.solver import GaveUp
 from .decision import both_ways, decide
 from .outcome import Check, note
+from .readings import unambiguous
 from .scope import About, Scope, When, Where
 from .statements import Holds, Possible
 
 
+@unambiguous
 def implies(
     hypotheses: When,
     conclusion: When,
@@ -37,6 +39,7 @@ def implies(
     return decide(statement, statement.hypotheses(), statement.meaning(sp.And(*claimed)))
 
 
+@unambiguous
 def equivalent(
     one: When, other: When, *, given: When = (), where: Where = None, about: About = None
 ) -> Check:
@@ -51,6 +54,7 @@ def equivalent(
     )
 
 
+@unambiguous
 def possible(
     condition: When, *, given: When = (), where: Where = None, about: About = None
 ) -> Check:

@@ -1,4 +1,4 @@
-"""Read the arguments of a check, so that one name means one symbol throughout."""
+"""The one way into a check: a model, its definitions and the user's words become a statement."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields, is_dataclass, replace
@@ -9,16 +9,19 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from .._errors import ModelError
+from .._exact.algebra import vanishes
 from .._exact.equilibria import Equilibrium
 from .._exact.solver import declared_signs, needs
 from .._model.conditions import replaced
 from .._model.definitions import resolved
-from .._model.formulas import matched, read_condition, read_formula
+from .._model.formulas import matched, read_condition, read_formula, read_number
+from .._model.matrices import matrix_entries
 from .._model.names import find, is_name, key, spell
+from .._model.products import is_product, names_in
 from .._model.signs import signs_allowed
 from .._model.system import Exact, System, several
 from .decision import compare, follows
-from .statements import Conclusion, Conditions, Holds, Possible, Statement
+from .statements import Conclusion, Conditions, Doubt, Equal, Holds, Possible, Statement
 
 #: Text or SymPy.
 Written: TypeAlias = str | sp.Basic | int | float
@@ -27,18 +30,41 @@ When: TypeAlias = Written | Sequence[Written]
 Where: TypeAlias = Mapping[str | sp.Symbol, Written] | None
 About = System | Equilibrium | None
 
+#: A float with more digits than this has been rounded, perhaps from a fraction that is this simple.
+_TYPED_DIGITS, _DENOMINATOR = 12, 100_000
 
-def symbols_in(subject: object) -> Iterator[sp.Symbol]:
-    """The SymPy symbols in any nesting of containers and dataclasses."""
-    if isinstance(subject, sp.Basic | sp.MatrixBase):
-        yield from sorted(subject.free_symbols, key=lambda s: s.name)
-    elif isinstance(subject, Mapping):
-        yield from symbols_in([*subject, *subject.values()])
+
+class WithFractions(dict[str | sp.Symbol, Written]):
+    """Definitions for a second reading, in which a rounded float is the fraction that gave it."""
+
+
+def _parts_of(subject: object) -> Iterator[object]:
+    """The formulas and texts in any nesting of containers and dataclasses."""
+    if isinstance(subject, Mapping):
+        yield from _parts_of([*subject, *subject.values()])
     elif isinstance(subject, list | tuple | np.ndarray):
         for part in subject:
-            yield from symbols_in(part)
+            yield from _parts_of(part)
     elif is_dataclass(subject):
-        yield from symbols_in([getattr(subject, f.name) for f in fields(subject)])
+        yield from _parts_of([getattr(subject, f.name) for f in fields(subject)])
+    else:
+        yield subject
+
+
+def symbols_in(subject: object) -> Iterator[sp.Symbol]:
+    for part in _parts_of(subject):
+        if isinstance(part, sp.Basic | sp.MatrixBase):
+            yield from sorted(part.free_symbols, key=lambda s: s.name)
+
+
+def _texts_in(subject: object) -> list[str]:
+    texts = [matrix_entries(part) or part for part in _parts_of(subject) if isinstance(part, str)]
+    return list(map(str, _parts_of(texts)))
+
+
+def _fraction_behind(rounded: sp.Rational) -> sp.Rational | None:
+    fraction = rounded.limit_denominator(_DENOMINATOR)
+    return fraction if abs(fraction - rounded) < abs(rounded) / 10**14 else None
 
 
 def definitions_in(subject: object, definitions: Exact) -> Exact:
@@ -50,7 +76,7 @@ def definitions_in(subject: object, definitions: Exact) -> Exact:
 
 
 def _identity(symbol: sp.Symbol) -> str:
-    """What all spellings of a symbol share. A LaTeX name such as x^* has only itself."""
+    """What all spellings of a symbol share. One that text cannot name has only itself."""
     return key(symbol.name) if is_name(symbol.name) and not symbol.is_Dummy else str(symbol)
 
 
@@ -111,19 +137,58 @@ class Scope:
         self._of_model = dict(self.model._symbols) if self.model else {}
         self._known = dict(self._of_model)
         self._renamed: Exact = {}
-        self._typed: dict[sp.Basic, str] = {}
+        self._typed: dict[object, str] = {}
+        self._rounded: list[sp.Rational] = []
+        self._reads_fractions = isinstance(where, WithFractions)
         where = where or {}
         for name in where:
             self._abbreviate(name)
         for symbol in symbols_in([where, subjects, given]):
             self._meet(symbol)
+        self._signed = self._without_signs(where)
         self._given = given
         self._signs = signs_allowed(several(given))
         self._signs |= {key(name): "real" for name in where if isinstance(name, str)}
         self._not_from_text = {*self._known, *self._signs}
-        own = {self.formula(name): self.formula(value) for name, value in where.items()}
+        for name in (name for name in where if isinstance(name, str)):
+            self._any_symbol(name)
+        self._names = names_in(_texts_in([where, subjects, given]), self._known)
+        own = dict(map(self._definition, where.items()))
         self._definitions = (self.model.where if self.model else {}) | own
         self.where = resolved(self._definitions)
+        self._refuse_second_meanings(own)
+
+    def _definition(self, item: tuple[str | sp.Symbol, Written]) -> tuple[sp.Symbol, sp.Expr]:
+        name, written = item
+        symbol = self._any_symbol(name) if isinstance(name, str) else self._adopt(name)
+        value = self._read(written)
+        if isinstance(written, str):
+            self._typed["where", symbol] = written
+        return symbol, value
+
+    def _refuse_second_meanings(self, own: Exact) -> None:
+        """The model has written its own definitions out, so a new meaning would miss them."""
+        if (model := self.model) is None:
+            return
+        for name in (name for name in own if name in model.where):
+            if vanishes(self.where[name] - model.where[name].xreplace(self.where)):
+                continue
+            if name not in model._unused or self.where[name].is_number:
+                raise ModelError(
+                    f"{name} is defined already, as {model.where[name]}. Give values to its "
+                    "parameters, or make this a condition."
+                )
+
+    def _without_signs(self, where: Mapping[str | sp.Symbol, Written]) -> Exact:
+        """Replace each abbreviation that was declared with a sign. Returns the old by the new."""
+        defined = {key(name) if isinstance(name, str) else _identity(name) for name in where}
+        signed = {}
+        for name, old in self._known.items():
+            if name in defined - {*self._of_model} and is_name(name) and declared_signs(old):
+                new = self._known[name] = sp.Symbol(old.name, real=True)
+                self._renamed |= {s: new for s, ours in self._renamed.items() if ours == old}
+                self._renamed[new], signed[new] = new, old
+        return signed
 
     def _abbreviate(self, name: str | sp.Symbol) -> None:
         if not isinstance(name, str | sp.Symbol):
@@ -149,9 +214,10 @@ class Scope:
         sign = self._signs.get(key(name), "positive")
         return self._known.setdefault(key(name), sp.Symbol(spell(name), **{sign: True}))
 
-    def is_new(self, name: str) -> bool:
-        """Whether text has used this name, which nothing else gives a meaning."""
-        return name in self._known and name not in self._not_from_text
+    @property
+    def new(self) -> dict[str, sp.Symbol]:
+        """The names that text has used, and that nothing else gives a meaning."""
+        return {name: s for name, s in self._known.items() if name not in self._not_from_text}
 
     def _known_symbol(self, name: str) -> sp.Symbol:
         if self.model is None or key(name) in self._known:
@@ -167,31 +233,75 @@ class Scope:
             self._meet(symbol)
         if subject.has(sp.nan, sp.zoo):
             raise ModelError("A formula divides by zero.")
-        exact = {f: sp.Rational(str(f)) for f in subject.atoms(sp.Float)}
+        exact = {f: self._exactly(f) for f in sp.ordered(subject.atoms(sp.Float))}
         return replaced(subject, self._renamed | exact)
+
+    def _exactly(self, number: float | sp.Float) -> sp.Rational:
+        read = read_number(number, "A formula")
+        if read == sp.Rational(f"{float(number):.{_TYPED_DIGITS}g}"):
+            return read
+        self._rounded.append(read)
+        return (self._reads_fractions and _fraction_behind(read)) or read
+
+    def _read(self, written: object, strict: bool = False) -> sp.Expr:
+        if isinstance(written, sp.Expr):
+            return self._adopt(written)
+        if isinstance(written, float):
+            return self._exactly(written)
+        lookup = self._known_symbol if strict else self._any_symbol
+        return read_formula(written, lookup, {*self._known, *self._names})
 
     def formula(self, written: object, *, strict: bool = False) -> sp.Expr:
         """A new name in text is a positive symbol or, if `strict` about a model, an error."""
-        if isinstance(written, sp.Expr):
-            return self._adopt(written)
-        lookup = self._known_symbol if strict else self._any_symbol
-        return self._as_typed(written, read_formula(written, lookup, self._known))
+        return self._as_typed(written, self._read(written, strict))
 
     def _as_typed(self, written: object, read: sp.Basic) -> sp.Basic:
         if isinstance(written, str):
             self._typed[read] = written
         return read
 
-    def conditions(self, when: When) -> Conditions:
-        parts = when if isinstance(when, list | tuple) else [when]
-        return tuple(
-            self._adopt(part)
-            if isinstance(part, Boolean) and not part.is_Symbol
-            else self._as_typed(part, read_condition(part, self._known_symbol, self._known))
-            for part in parts
-        )
+    def _condition(self, written: object) -> sp.Basic:
+        if isinstance(written, Boolean) and not written.is_Symbol:
+            return self._adopt(written)
+        read = read_condition(written, self._known_symbol, {*self._known, *self._names})
+        return self._as_typed(written, read)
 
-    def statement(self, conclusion: Conclusion, when: When = (), iff: bool = False) -> Statement:
+    def conditions(self, when: When) -> Conditions:
+        return tuple(map(self._condition, several(when)))
+
+    def _doubts(self, statement: Statement) -> Iterator[Doubt]:
+        """Each way in which the arguments may have been misread."""
+        for number in dict.fromkeys(self._rounded):
+            advice = f"{float(number)} is a rounded float. Use text, or sympy.Rational."
+            yield Doubt(advice, fractions=_fraction_behind(number) is not None)
+        for new, old in self._signed.items():
+            signs = tuple(compare(new, op) for op in declared_signs(old))
+            advice = (
+                f"Your symbol {old} is declared with a sign that {self.where[new]} need not have. "
+                f"Use a symbol with no sign, and add given='{signs[0]}' if that is meant."
+            )
+            yield Doubt(advice, given=signs)
+        claim, advice = statement.conclusion, "In text, {} is a plain symbol. For the constant, {}."
+        stated = _parts_of([claim, statement.when, statement.given, statement.definitions])
+        formulas = sp.Tuple(*(part for part in stated if isinstance(part, sp.Basic)))
+        for name in self.new:
+            if name == "pi":
+                yield Doubt(advice.format(name, "use sympy.pi"), where={name: sp.pi})
+            elif name == "e" and formulas.has(sp.exp, sp.log, sp.E):
+                yield Doubt(advice.format(name, "use exp(1)"), where={name: sp.E})
+            elif name in ("i", "j", "I"):
+                if formulas.has(sp.I) or (isinstance(claim, Equal) and claim.matrix):
+                    yield Doubt(advice.format(name, "use sympy.I"))
+            elif is_product(name, {*self._known} - {name}):
+                yield Doubt(f"Nothing defines {name}. If it is a product, write it with spaces.")
+
+    def statement(
+        self,
+        conclusion: Conclusion,
+        when: When = (),
+        iff: bool = False,
+        typed: Mapping[tuple[str, str], str] = {},
+    ) -> Statement:
         """The statement, with the model's standing assumptions and the definitions it uses."""
         cause = self.conditions(when)
         standing = self.model.given if self.model else ()
@@ -199,4 +309,5 @@ class Scope:
         parameters = self.model.parameters if self.model else ()
         used = definitions_in([conclusion, cause, assumed, parameters], self._definitions)
         stated = Statement(conclusion, cause, iff, assumed, used, self.model, self.equilibrium)
-        return _with_nothing_tacit(replace(stated, typed=dict(self._typed)))
+        doubts = tuple(self._doubts(stated))
+        return _with_nothing_tacit(replace(stated, typed={**self._typed, **typed}, doubts=doubts))

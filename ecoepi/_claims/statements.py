@@ -146,6 +146,23 @@ Conclusion = (
 
 
 @dataclass(frozen=True)
+class Doubt:
+    """A way in which a check's arguments may have been misread.
+
+    The other reading, if one is known, adds `where` and `given`, or takes floats for `fractions`.
+    """
+
+    advice: str
+    where: Mapping[str | sp.Symbol, sp.Expr] = field(default_factory=dict)
+    given: Conditions = ()
+    fractions: bool = False
+
+    @property
+    def has_other_reading(self) -> bool:
+        return bool(self.where or self.given or self.fractions)
+
+
+@dataclass(frozen=True)
 class Statement:
     """A statement about all values that its symbols may take. Their ranges are their assumptions.
 
@@ -166,6 +183,8 @@ class Statement:
         Denominators that may vanish. The statement says nothing about the values where they do.
     typed
         The text from which a formula or condition was read, so that it can be shown as it was.
+        Two texts may give one formula, so an entry is also kept under ``("printed", index)`` or
+        ``("derived", index)``, and a definition under ``("where", name)`` alone.
     """
 
     conclusion: Conclusion
@@ -177,7 +196,8 @@ class Statement:
     equilibrium: Equilibrium | None = None
     fixed: Exact = field(default_factory=dict)
     nonzero: tuple[sp.Expr, ...] = ()
-    typed: Mapping[sp.Basic, str] = field(default_factory=dict)
+    typed: Mapping[object, str] = field(default_factory=dict)
+    doubts: tuple[Doubt, ...] = ()
 
     @cached_property
     def where(self) -> Exact:

@@ -13,6 +13,7 @@ from .dynamics.global_stability import globally_stable
 from .existence import exists
 from .local_stability import is_kind
 from .outcome import Check, note
+from .readings import unambiguous
 from .scope import Scope, When, Where, Written
 from .statements import IsKind
 
@@ -52,6 +53,7 @@ def _naming_strangers(result: Check, model: System) -> Check:
     return replace(result, _notes=(*result._notes, *notes))
 
 
+@unambiguous
 def theorem(
     equilibrium: Point,
     kind: str,

@@ -17,6 +17,7 @@ from .decision import compare, exception, follows
 from .dynamics.flow import JUMPS, KINKED
 from .effort import within_a_minute
 from .outcome import Check, Note, note
+from .readings import unambiguous
 from .scope import Scope, When, Where, Written
 from .statements import Bifurcates, Statement
 from .theorems import Point, as_equilibrium
@@ -187,6 +188,7 @@ def _decide(at: _Threshold, kind: str) -> Check:
     return Check("proved", statement, criterion.notes, within, _proof=proof)
 
 
+@unambiguous
 def bifurcation(
     equilibrium: Point,
     kind: str,

@@ -15,7 +15,7 @@ from .._latex import latex
 from .._model.definitions import hint
 from .._model.names import ByName
 from .._model.system import Exact, System, Values, read_point, read_values
-from . import conservation, inversion, origins, roots, stability
+from . import conservation, inversion, roots, stability
 from .algebra import TooLarge, positive, radicands, tidy, undefined, vanishes, with_values
 from .elimination import Branch
 from .faces import survey
@@ -65,10 +65,6 @@ class Equilibrium:
     constraints: tuple[sp.Expr, ...] = ()
     name: str = "E"
     bounds: tuple[Bound, ...] = ()
-
-    def __post_init__(self) -> None:
-        if self.free:
-            origins.remember(self.point, self)
 
     @cached_property
     def exists_if(self) -> sp.Basic:
@@ -124,10 +120,7 @@ class Equilibrium:
         matrix = roots.slopes(self.model).at(self._by_symbol, self.exists_if)
         if matrix is None:
             raise self._no_jacobian()
-        matrix = _shortened(matrix)
-        if self.free:
-            origins.remember(matrix, self)
-        return matrix
+        return _shortened(matrix)
 
     @cached_property
     def stable_if(self) -> sp.Basic:

@@ -19,7 +19,7 @@ from .._errors import ModelError, SolverError
 from .._latex import latex
 from .._model.names import ByName, find
 from .._model.system import Exact, System, Values, listed, read_point, read_values
-from . import infections, origins
+from . import infections
 from .algebra import determinant, positive, tidy, undefined, vanishes, with_values
 from .equilibria import Equilibrium, may_hold
 from .intervals import balls, enclose, middle
@@ -67,7 +67,6 @@ class NextGeneration:
         else:
             factors = characteristic_factors(_generations(self.F, self.V))
             radius = sp.Max(*({_largest_root(c) for c in factors} - {0} or {0}))
-            origins.remember(radius, origins.ReproductionNumber())
         if self._trial is not None:
             self._confirm(float(sp.sympify(radius).xreplace(self._trial)), self._trial)
         return radius

@@ -1,7 +1,8 @@
 """Names such as ``rS`` that may be products which have lost their ``*``."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
 from functools import cache
 
 from .._errors import ModelError
@@ -63,6 +64,23 @@ def separated(text: str, known: Collection[str]) -> list[Token]:
                 part = twin(key(part))
             result.append(Token(part, token.at, token.tight) if new else token)
     return result
+
+
+def is_product(name: str, known: Collection[str]) -> bool:
+    """Whether the key `name` can be taken apart into two or more `known` names."""
+    return stem(name) not in _WORDS and any(len(parts) > 1 for parts in _readings(name, known))
+
+
+def names_in(texts: Iterable[str], known: Collection[str]) -> set[str]:
+    """The keys of the names that `texts` use, so that each is read in the light of all of them."""
+    names: set[str] = set()
+    for text in sorted(texts, key=is_latex):
+        with suppress(ModelError):  # reading the text will tell
+            found = separated(text, {*known, *names}) if is_latex(text) else tokens(text)
+            bare = (t for t, after in zip(found, [*found[1:], ""], strict=False) if after != "(")
+            names |= {key(token) for token in bare if is_symbol(token) and is_name(token)}
+    names -= {"e", "and", "or", "not", *FUNCTIONS}
+    return {name for name in names if not is_product(name, {*known, *names})}
 
 
 def factors(name: str, states: Collection[str], known: Collection[str]) -> tuple[str, ...] | None:

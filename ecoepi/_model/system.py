@@ -95,6 +95,7 @@ class System:
         self.equations: ByName[sp.Expr] = ByName(
             (name, written_out(f, self.where)) for name, f in zip(names, read, strict=False)
         )
+        self._unused = {name for name in short if not sp.Tuple(*read).has(name)}
         self.parameters = tuple(sorted({*self._symbols.values()} - {*self.states, *short}, key=str))
         for time in (p for p in self.parameters if p.name in times):
             refuse_seasons(self.equations.values(), time, time.name in used)
@@ -102,6 +103,7 @@ class System:
             if key(name) != key(symbol.name):  # a misspelt declaration must not pass unseen
                 raise ModelError(f"Declare '{name}' by its name in this model, '{symbol}'.")
         self.given: tuple[sp.Basic, ...] = tuple(map(self._assumption, several(given)))
+        self._unused -= set(short) if self.given else set()  # an assumption may have used any
         self.labels = {find(n, names, "state"): str(v) for n, v in (labels or {}).items()}
         shades = list(PALETTE.values())
         self.colors = {n: shades[i % len(shades)] for i, n in enumerate(names)}
@@ -196,7 +198,7 @@ class System:
             if not formula.has(*self.states) and key(name) not in taken
         }
         may_vanish = [p for p in self.parameters if p.is_nonnegative and not p.is_positive]
-        return kind(
+        model = kind(
             equations,
             where=constants | dict(options.pop("where", {})),
             given=[*self.given, *several(options.pop("given", ()))],
@@ -205,6 +207,8 @@ class System:
             nonnegative=[*may_vanish, *options.pop("nonnegative", ())],
             **options,
         )
+        model._unused -= self.where.keys() - self._unused
+        return model
 
     @cached_property
     def jacobian(self) -> sp.ImmutableMatrix:

@@ -5,20 +5,26 @@ from collections.abc import Sequence
 import sympy as sp
 
 from .._claims.scope import symbols_in
-from .._claims.statements import Equal, Statement
+from .._claims.statements import Entry, Equal, Statement
 from .._latex import latex
 from .._model.formulas import as_typed
 from .._model.names import is_name, key
 
 
-def as_shown(subject: sp.Basic, statement: Statement) -> str:
-    """One formula or condition of `statement`."""
-    if subject not in statement.typed:
+def as_shown(subject: sp.Basic, statement: Statement, *place: object) -> str:
+    """One formula or condition of `statement`, perhaps at a `place` in `Statement.typed`."""
+    if (text := statement.typed.get(place or subject)) is None:
         return latex(subject)
-    names = [symbol.name for symbol in symbols_in([*statement.typed, statement.definitions])]
+    names = [
+        symbol.name for symbol in symbols_in([*statement.typed, statement.definitions, subject])
+    ]
     if statement.model is not None:
         names += statement.model._symbols
-    return as_typed(statement.typed[subject], {key(name) for name in names if is_name(name)})
+    return as_typed(text, {key(name) for name in names if is_name(name)})
+
+
+def printed(entry: Entry, statement: Statement) -> str:
+    return as_shown(entry.printed, statement, "printed", entry.index)
 
 
 def _left_side(equal: Equal, index: str) -> str:
@@ -40,7 +46,7 @@ def entries(equal: Equal, formulas: Sequence[str]) -> str:
 
 def whole(equal: Equal, statement: Statement) -> str:
     """All entries as one formula, tuple or matrix."""
-    cells, last = [as_shown(e.printed, statement) for e in equal.entries], equal.entries[-1].index
+    cells, last = [printed(entry, statement) for entry in equal.entries], equal.entries[-1].index
     if "," in last:
         width = int(last.split(",")[1])
         rows = (" & ".join(cells[i : i + width]) for i in range(0, len(cells), width))

@@ -15,7 +15,7 @@ from .._claims.scope import definitions_in, symbols_in
 from .._claims.statements import Equal, Statement
 from .._exact.solver import declared_signs, normal_form
 from .._latex import latex
-from .formulas import as_shown, entries, whole
+from .formulas import as_shown, entries, printed, whole
 from .highlight import highlight
 
 PHRASES = {
@@ -97,7 +97,7 @@ class Wording:
         equal = statement.conclusion
         assert isinstance(equal, Equal)
         if equal.shown or not isinstance(equal.name, str):
-            return entries(equal, [as_shown(e.printed, statement) for e in equal.visible])
+            return entries(equal, [printed(e, statement) for e in equal.visible])
         return whole(equal, statement) + (self.say("power", n=equal.power) * (equal.power > 1))
 
     def _conclusion(self, statement: Statement) -> str:
@@ -223,7 +223,8 @@ class Wording:
                 shown.append(_short_derived(claim))
         used = dict.fromkeys(symbols_in([shown, statement.when, statement.given]))
         defined = definitions_in(list(used), statement.definitions)
-        facts = [f"${latex(name)} = {as_shown(defined[name], statement)}$" for name in defined]
+        meanings = {name: as_shown(defined[name], statement, "where", name) for name in defined}
+        facts = [f"${latex(name)} = {meaning}$" for name, meaning in meanings.items()]
         if isinstance(claim, said.Numbers | said.Settles) or (
             _is_bare(check) and (not check or _is_rational(claim))
         ):
@@ -253,6 +254,8 @@ class Wording:
             return _stop(self.sentence(leaf))
         derived = _short_derived(claim)
         phrase = "as_derived_long" if derived is None else "as_derived"
+        if derived is not None:
+            derived = f"${as_shown(derived, statement, 'derived', claim.visible[0].index)}$"
         main = self.say(phrase, formula=self._formulas(statement), derived=derived)
         if leaf._proof.get("identity"):
             return _stop(main)
@@ -292,7 +295,7 @@ class Wording:
         if not isinstance(wrong, Equal) or not isinstance(right, Equal):
             return self._conclusion(before), self._conclusion(after)
         pairs = [
-            highlight(as_shown(a.printed, before), as_shown(b.printed, after))
+            highlight(printed(a, before), printed(b, after))
             for a, b in zip(wrong.visible, right.visible, strict=True)
         ]
         return entries(wrong, [a for a, _ in pairs]), entries(right, [b for _, b in pairs])

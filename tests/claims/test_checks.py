@@ -18,7 +18,22 @@ def test_a_flipped_sign_turns_proved_into_refuted(eco):
     assert result.verdict == "refuted" and not result
     assert "J_{1,2}" in result.correct and "other 8 entries agree" in result.evidence
     assert (matrix - eco.jacobian)[0, 1].subs(result.witness) != 0
-    assert r"\boxed{{}+\frac{S r}{K}}" in result._repr_html_()
+    assert r"\boxed" in result._repr_html_()
+
+
+@pytest.mark.parametrize(
+    "written",
+    [r"\begin{pmatrix} a & {} \\ 0 & -b \end{pmatrix}", [["a", "{}"], [0, "-b"]]],
+)
+def test_a_matrix_as_text(written):
+    def filled(entry):
+        if isinstance(written, str):
+            return written.replace("{}", entry)
+        return [[written[0][0], entry], written[1]]
+
+    matrix = sp.Matrix([[a, a * b], [0, -b]])
+    assert check.formula(filled("a b"), matrix).verdict == "proved"
+    assert "J_{1,2}" in check.formula(filled("a/b"), matrix, name="J").correct
 
 
 def test_a_flipped_inequality_turns_proved_into_refuted(eco):

@@ -23,6 +23,7 @@ from ..._model.system import Exact, System
 from ..decision import compare
 from ..effort import GUESSING, within_a_minute
 from ..outcome import Check, Note, note
+from ..readings import unambiguous
 from ..scope import Scope, When, Where, Written
 from ..statements import Bounded, Conditions, Statement, substituted
 from ..witnesses import all_values, equilibria_apart, look, parameters_at
@@ -279,6 +280,7 @@ def _prove(statement: Statement, claim: Bounded) -> Check:
     return Check("proved", found, tuple(notes), within, bound, {"chain": chain, "limits": limits})
 
 
+@unambiguous
 def bounded(
     model: System,
     quantity: Written,

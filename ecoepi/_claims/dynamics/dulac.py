@@ -12,6 +12,7 @@ from ..._model.system import System
 from ..decision import compare
 from ..effort import within_a_minute
 from ..outcome import Check, note
+from ..readings import unambiguous
 from ..scope import Scope, When, Where, Written
 from ..statements import NoCycles, Statement, substituted
 from .flow import Flow
@@ -63,6 +64,7 @@ def _decide(statement: Statement, dulac: sp.Expr | None) -> Check:
     raise GaveUp(f"the divergence with {tried} was not shown to keep one sign")
 
 
+@unambiguous
 def no_cycles(
     model: System,
     dulac: Written | None = None,

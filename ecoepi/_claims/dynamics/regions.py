@@ -12,6 +12,7 @@ from ..._model.system import Exact, System
 from ..decision import compare, follows
 from ..effort import within_a_minute
 from ..outcome import Check, note
+from ..readings import unambiguous
 from ..scope import Scope, When, Where
 from ..statements import Invariant, Statement, substituted
 from ..witnesses import all_values
@@ -98,6 +99,7 @@ def _decide(statement: Statement, region: list[sp.Basic]) -> Check:
     return Check("proved", replace(statement, nonzero=flow.singular), tuple(notes), within)
 
 
+@unambiguous
 def invariant(
     model: System, region: When, when: When = (), *, given: When = (), where: Where = None
 ) -> Check:
