@@ -67,7 +67,8 @@ def verify(certificate: Json) -> tuple[str, str]:
         for check in checks_of(certificate):
             try:
                 statement = Statement(check)
-                statement.is_at_rest()
+                if check["claim"] != "bifurcates":  # whose point may rest only at the threshold
+                    statement.is_at_rest()
                 CLAIMS[check["claim"]](statement)
                 trusted |= statement.trusted
             except Unconfirmed as reason:

@@ -114,11 +114,15 @@ class Count:
 
 @dataclass(frozen=True)
 class Bifurcates:
-    """The equilibrium has a bifurcation of this `kind` where `parameter` equals `at`."""
+    """The equilibrium has a bifurcation of this `kind` as `parameter` passes a threshold.
+
+    That is the value `at`, or else where the `equation` holds.
+    """
 
     kind: str
     parameter: sp.Symbol
-    at: sp.Expr
+    at: sp.Expr | None
+    equation: sp.Basic | None = None
 
 
 @dataclass(frozen=True)

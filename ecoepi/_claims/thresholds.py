@@ -1,21 +1,25 @@
-"""Bifurcations at an exact threshold, from the coefficients of the characteristic polynomial."""
+"""Bifurcations at an exact threshold: each kind is a list of the textbook's conditions."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from itertools import product
+from functools import cached_property
+from itertools import chain, product
 
 import numpy as np
 import sympy as sp
 
 from .._errors import ModelError
-from .._exact.algebra import determinant, tidy
+from .._exact.algebra import determinant, tidy, vanishes
 from .._exact.equilibria import Equilibrium
 from .._exact.logic import example
-from .._exact.solver import GaveUp
-from .._exact.stability import characteristic, condition, hurwitz_minors
-from .._model.system import System
+from .._exact.solver import GaveUp, budget, needs
+from .._exact.stability import characteristic, condition, hurwitz_minors, to_half_plane
+from .._model.conditions import is_condition
+from .._model.names import ByName
+from .._model.system import Exact, System, read_point
 from .decision import compare, exception, follows
 from .dynamics.flow import JUMPS, KINKED
-from .effort import within_a_minute
+from .effort import GUESSING, within_a_minute
 from .outcome import Check, Note, note
 from .readings import unambiguous
 from .scope import Scope, When, Where, Written
@@ -23,9 +27,20 @@ from .statements import Bifurcates, Statement
 from .theorems import Point, as_equilibrium
 from .witnesses import all_values, look_at_equilibrium, place
 
-KINDS = ("hopf", "flip", "forward", "backward")
+KINDS = ("transcritical", "forward", "backward", "fold", "hopf", "flip", "neimark-sacker")
+_PAIRS = ("hopf", "neimark-sacker")
 #: An eigenvalue further than this from the critical place, relative to the largest, is not on it.
 _CLEARLY_OFF = 1e-9
+
+
+@dataclass(frozen=True)
+class _Step:
+    """One hypothesis of a theorem. Where `rival` holds in its place, the kind is another."""
+
+    holds: sp.Basic
+    words: Note
+    rival: sp.Basic = sp.false
+    rival_words: Note | None = None
 
 
 def _adjugate(matrix: sp.Matrix) -> sp.Matrix:
@@ -45,147 +60,244 @@ def _divided(c: list[sp.Expr], root: int) -> list[sp.Expr]:
 
 @dataclass(frozen=True)
 class _Threshold:
-    """An equilibrium with the parameter at its threshold. `moving` is the same before that."""
+    """A point with the parameter at its threshold. `moving` is the same before that is put in."""
 
     statement: Statement
     moving: Statement
     model: System
-    parameter: sp.Symbol
+    claim: Bifurcates
 
-    @property
-    def jacobian(self) -> sp.Matrix:
-        """At any state and any value of the parameter."""
-        return self.moving.written_out(self.model.jacobian)
+    @cached_property
+    def hypotheses(self) -> list[sp.Basic]:
+        equations = [] if self.claim.equation is None else [self.claim.equation]
+        return [*self.statement.hypotheses(), *map(self.statement.meaning, equations)]
 
-    @property
+    @cached_property
     def drift(self) -> sp.Matrix:
+        """At any state and any value of the parameter, as is `polynomial`."""
         return self.moving.written_out(sp.ImmutableMatrix(self.model._drift))
+
+    @cached_property
+    def polynomial(self) -> list[sp.Expr]:
+        return characteristic(self.moving.written_out(self.model.jacobian))
+
+    @cached_property
+    def matrix(self) -> sp.Matrix:
+        return self.drift.jacobian(self.model.states).applyfunc(self.there)
+
+    @cached_property
+    def push(self) -> sp.Matrix:
+        return self.drift.diff(self.claim.parameter).applyfunc(self.there)
+
+    @cached_property
+    def is_branch(self) -> bool:
+        """Whether the point is a closed form, and an equilibrium off the threshold too."""
+        is_closed = not sp.Tuple(*self.moving.point.values()).has(*self.model.states)
+        return is_closed and all(map(vanishes, self.moving.meaning(self.drift)))
 
     def there(self, expr: sp.Expr) -> sp.Expr:
         return tidy(self.statement.meaning(expr))
 
+    def motion(self, held: int | None = None) -> sp.Matrix:
+        """How fast the equilibrium moves with the parameter, if the state `held` does not."""
+        free = [i for i in range(self.matrix.rows) if i != held]
+        motion = sp.zeros(self.matrix.rows, 1)
+        if free:
+            if (size := tidy(determinant(block := self.matrix[free, free]))) == 0:
+                raise GaveUp("the equilibrium does not move smoothly with the parameter")
+            for i, speed in zip(free, -_adjugate(block) * self.push[free, :], strict=True):
+                motion[i] = tidy(speed / size)
+        return motion
+
     def slope(self, expr: sp.Expr) -> sp.Expr:
         """The derivative of `expr` in the parameter, as the equilibrium moves with it."""
-        assert self.moving.equilibrium is not None
-        if not self.moving.equilibrium.free:
-            return self.there(expr.xreplace(self.moving.point).diff(self.parameter))
-        matrix = self.drift.jacobian(self.model.states).applyfunc(self.there)
-        push = self.drift.diff(self.parameter).applyfunc(self.there)
-        motion = -_adjugate(matrix) * push / determinant(matrix)
+        p = self.claim.parameter
+        if self.is_branch:
+            return self.there(expr.xreplace(self.moving.point).diff(p))
         gradient = sp.Matrix([expr]).jacobian(self.model.states).applyfunc(self.there)
-        return tidy(self.there(expr.diff(self.parameter)) + (gradient * motion)[0])
+        return tidy(self.there(expr.diff(p)) + (gradient * self.motion())[0])
+
+    def bend(self, v: sp.Matrix, first: list[sp.Expr], second: list[sp.Expr]) -> sp.Expr:
+        """v·D²f(first, second), for two directions in the states and the parameter."""
+        names = [*self.model.states, self.claim.parameter]
+        terms = product(
+            zip(self.drift, v, strict=True),
+            zip(names, first, strict=True),
+            zip(names, second, strict=True),
+        )
+        return tidy(sp.Add(*(
+            weight * s * t * self.there(rate.diff(x, y))
+            for (rate, weight), (x, s), (y, t) in terms if weight * s * t != 0
+        )))  # fmt: skip
 
 
-@dataclass(frozen=True)
-class _Criterion:
-    """`critical` is necessary for the bifurcation. With the `generic` conditions it is enough."""
-
-    critical: sp.Basic
-    generic: dict[str, sp.Basic]
-    notes: tuple[Note, ...]
-    opposite: sp.Basic = sp.false  # with all but the last generic condition: the other direction
-    column: int | None = None
+def _polynomial(c: list[sp.Expr]) -> sp.Expr:
+    return sp.Add(*(a * sp.Symbol(r"\lambda") ** n for n, a in enumerate(reversed(c))))
 
 
-def _hopf(at: _Threshold) -> _Criterion:
+def _pair(at: _Threshold) -> Iterator[_Step]:
     """Liu's criterion. In up to three states the remaining eigenvalue may have either sign."""
-    general = characteristic(at.jacobian)
-    *minors, last = hurwitz_minors(general)
-    c, slope = [at.there(a) for a in general], at.slope(last)
+    general = to_half_plane(at.polynomial) if at.model.discrete else at.polynomial
+    c, test = [at.there(a) for a in general], hurwitz_minors(general)[-1]
+    *minors, last = map(tidy, hurwitz_minors(c))
+    words = note("pair_of_map" if at.model.discrete else "pair", polynomial=_polynomial(c))
     if len(c) <= 4:
-        pair = compare(c[2], ">")
-        others = compare(c[1], "!=") if len(c) == 4 else sp.true
-        critical = compare(at.there(last), "==") & pair
+        yield _Step(compare(last, "==") & compare(c[0] * c[2], ">"), words)
+        square = tidy(c[2] / c[0])
+        if len(c) == 4:
+            yield _Step(compare(c[1], "!="), note("third_root", root=tidy(-c[1] / c[0])))
     else:
-        others = sp.And(compare(c[-1], ">"), *(compare(at.there(m), ">") for m in minors))
-        critical = compare(at.there(last), "==")
-    generic = {"the other eigenvalues": others, "transversality": compare(slope, "!=")}
-    return _Criterion(critical, generic, (note("hopf", slope=slope),))
+        yield _Step(compare(last, "=="), words)
+        terms = sp.And(*(compare(term, ">") for term in (c[0], *minors, c[-1])))
+        yield _Step(terms, note("liu", terms=terms))
+        square = tidy(c[-1] * minors[-2] / minors[-1])
+    yield _Step(compare(square, ">"), note("frequency", square=square))
+    slope = at.slope(test)
+    yield _Step(compare(slope, "!="), note("pair_crosses", slope=slope))
+    if at.model.discrete:
+        cosine = tidy((1 - square) / (1 + square))
+        plain = compare(cosine, "!=") & compare(2 * cosine + 1, "!=")
+        yield _Step(plain, note("no_resonance", cosine=cosine))
 
 
-def _flip(at: _Threshold) -> _Criterion:
-    general = _divided(characteristic(at.jacobian), -1)
-    *quotient, value = map(at.there, general)
-    slope, others = at.slope(general[-1]), sp.true
-    if len(quotient) > 4:
-        others = condition(quotient, "stable", discrete=True)
-    elif len(quotient) > 1:
-        others = ~condition(quotient, "non-hyperbolic", discrete=True)
-    generic = {"the other eigenvalues": others, "transversality": compare(slope, "!=")}
-    return _Criterion(compare(value, "=="), generic, (note("flip", slope=slope),))
+def _single(at: _Threshold, root: int) -> Iterator[_Step]:
+    """That `root` is an eigenvalue, and the only one on the boundary."""
+    *quotient, value = _divided([at.there(a) for a in at.polynomial], root)
+    yield _Step(compare(value, "=="), note("real_root", root=sp.S(root)))
+    if len(quotient) == 1:
+        return
+    if at.claim.kind in ("forward", "backward") or len(quotient) > 4:
+        others, phrase = condition(quotient, "stable", at.model.discrete), "others_stable"
+    else:
+        others, phrase = ~condition(quotient, "non-hyperbolic", at.model.discrete), "others_off"
+    yield _Step(others, note(phrase, polynomial=_polynomial(quotient)))
 
 
-def _branching(at: _Threshold, kind: str) -> _Criterion:
-    """Castillo-Chavez and Song's theorem, with eigenvectors from the adjugate matrix."""
-    states, discrete = at.model.states, at.model.discrete
+def _flip(at: _Threshold) -> Iterator[_Step]:
+    yield from _single(at, -1)
+    slope = at.slope(_divided(at.polynomial, -1)[-1])
+    yield _Step(compare(slope, "!="), note("root_crosses", slope=slope))
+
+
+def _branching(at: _Threshold, proof: dict[str, object]) -> Iterator[_Step]:
+    """The quadratic terms along the eigenvectors, which come from the adjugate matrix."""
+    yield from _single(at, int(at.model.discrete))
+    kind, states, adjugate = at.claim.kind, at.model.states, _adjugate(-at.matrix)
     absent = [i for i, x in enumerate(states) if at.moving.point[x] == 0 and x.is_nonnegative]
-    *quotient, value = _divided(characteristic(at.jacobian.applyfunc(at.there)), int(discrete))
-    general = at.drift.jacobian(states)
-    adjugate = _adjugate(-general.applyfunc(at.there))
-    k = next((i for i in absent if adjugate[i, i] != 0), None)
-    if k is None:
-        return _Criterion(compare(value, "=="), {"an absent population that invades": sp.false}, ())
-    scale = adjugate[k, k]
-    w = (adjugate[:, k] / scale).applyfunc(tidy)
+    invades = kind in ("forward", "backward")
+    pivots = [*absent, *([] if invades else range(len(states)))]
+    k = next((i for i in pivots if follows(at.hypotheses, compare(adjugate[i, i], "!="))), None)
+    k = next((i for i in pivots if adjugate[i, i] != 0), None) if k is None else k
+    face = at.drift[absent, :].xreplace({states[i]: sp.S.Zero for i in absent})
+    if k is None or (invades and not at.is_branch and not all(map(vanishes, face))):
+        raise GaveUp("an eigenvalue is critical there, but no absent population invades")
+    proof["invader" if invades else "pivot"] = states[k]
+    w = (adjugate[:, k] / adjugate[k, k]).applyfunc(tidy)
     v = (adjugate[k, :] / adjugate.trace()).applyfunc(tidy)  # so that v·w = 1
-    pairs = list(product(range(len(states)), repeat=2))
-    a = tidy(sp.Add(*(
-        v[i] * w[j] * w[n] * at.there(general[i, j].diff(x))
-        for i, j in pairs for n, x in enumerate(states) if v[i] != 0
-    )))  # fmt: skip
-    b = tidy(sp.Add(*(v[i] * w[j] * at.slope(general[i, j]) for i, j in pairs if v[i] != 0)))
-    ours, other = "<>" if kind == "forward" else "><"
-    generic = {
-        "the other eigenvalues": condition(quotient, "stable", discrete)
-        if quotient[1:]
-        else sp.true,
-        "the sign of the eigenvector": sp.And(
-            compare(scale, "!="), *(compare(w[i], ">=") for i in absent)
-        ),
-        "transversality": compare(b, "!="),
-        "the sign of a": compare(a, ours),
-    }
-    notes = (note("branching", a=a, b=b, state=states[k]),)
-    return _Criterion(compare(value, "=="), generic, notes, compare(a, other), k)
+    signs = [compare(w[i], ">=") for i in absent if invades]
+    words = note("eigenvectors", w=sp.Tuple(*w), v=sp.Tuple(*v), state=states[k])
+    yield _Step(sp.And(compare(adjugate[k, k], "!="), *signs), words)
 
-
-def _not_critical(statement: Statement, kind: str, witness: dict[sp.Symbol, sp.Expr]) -> Check:
-    values = all_values(statement, witness)
-    seen = look_at_equilibrium(statement, values)
-    roots, size = seen.eigenvalues, np.abs(seen.eigenvalues).max()
-    if kind == "hopf":
-        distances = np.abs(roots[np.abs(roots.imag) > _CLEARLY_OFF * size].real)
+    along, across = [*w, sp.S.Zero], [*at.motion(k), sp.S.One]
+    a, b = at.bend(v, along, along), at.bend(v, along, across)
+    if invades:
+        ours, other = "<>" if kind == "forward" else "><"
+        yield _Step(compare(b, "!="), note("exchange", b=b))
+        words = note(f"{kind}_sign", a=a)
+        yield _Step(compare(a, ours), words, compare(a, other), note("other_direction", a=a))
+        return
+    push, c = tidy((v * at.push)[0]), at.bend(v, across, across)
+    cross = compare(b, "!=") if c == 0 else compare(tidy(b**2 - a * c), ">")
+    pushed, still = compare(push, "!="), compare(push, "==")
+    if kind == "fold":
+        yield _Step(pushed, note("pushed", push=push), still & cross, note("branches_cross"))
     else:
-        distances = np.abs(roots - (-1 if kind == "flip" else int(seen.model.discrete)))
+        yield _Step(still, note("not_pushed"), pushed, note("one_branch", push=push))
+        yield _Step(cross, note("exchange", b=b) if c == 0 else note("two_slopes", gap=cross.lhs))
+    yield _Step(compare(a, "!="), note("curved", a=a))
+
+
+def _witness(at: _Threshold, point: Exact) -> Exact:
+    """`point`, with a value for every parameter, that at the threshold included."""
+    values = all_values(at.statement, point)
+    return values | {p: value.xreplace(values) for p, value in at.statement.fixed.items()}
+
+
+def _not_critical(at: _Threshold, values: Exact) -> Check:
+    seen = look_at_equilibrium(at.statement, values)
+    roots, size = seen.eigenvalues, np.abs(seen.eigenvalues).max()
+    if at.claim.kind in _PAIRS:
+        pairs = roots[np.abs(roots.imag) > _CLEARLY_OFF * size]
+        distances = np.abs(np.abs(pairs) - 1 if at.model.discrete else pairs.real)
+    else:
+        distances = np.abs(roots - (-1 if at.claim.kind == "flip" else int(at.model.discrete)))
     if not seen.has_jacobian or (distances <= _CLEARLY_OFF * size).any():
         raise GaveUp("the eigenvalues are too near the critical place to confirm a counterexample")
-    return Check("refuted", statement, (place(statement, values), seen.note()), values)
+    return Check("refuted", at.statement, (place(at.statement, values), seen.note()), values)
 
 
-def _decide(at: _Threshold, kind: str) -> Check:
-    statement = at.statement
-    hypotheses = statement.hypotheses()
+def _decide(at: _Threshold, proof: dict[str, object]) -> Check:
+    """The first step is necessary for the bifurcation, and all of them together are enough."""
+    statement, hypotheses, kind = at.statement, at.hypotheses, at.claim.kind
     within = example(*hypotheses)
     if within is None:
         return Check("undecided", statement, (note("vacuous"),))
     if at.drift.has(*KINKED, *JUMPS):
         raise GaveUp("the model is not smooth")
-    criterion = (
-        {"hopf": _hopf, "flip": _flip}[kind](at) if kind in KINDS[:2] else _branching(at, kind)
-    )
-    if (witness := exception(hypotheses, criterion.critical)) is not None:
-        return _not_critical(statement, kind, witness)
-    proof = {} if criterion.column is None else {"invader": at.model.states[criterion.column]}
-    *others, _ = criterion.generic.values()
-    if (witness := example(*hypotheses, criterion.opposite, *others)) is not None:
-        values = all_values(statement, witness)
-        a = criterion.opposite.lhs.xreplace(values)
-        notes = (place(statement, values), note("other_direction", a=a))
-        return Check("refuted", statement, notes, values, _proof=proof)
-    for name, generic in criterion.generic.items():
-        if not follows(hypotheses, generic):
-            raise GaveUp(f"an eigenvalue is critical there, but the condition on {name} may fail")
-    return Check("proved", statement, criterion.notes, within, _proof=proof)
+    assert statement.equilibrium is not None
+    if not at.is_branch and not statement.equilibrium.free:
+        moves = [compare(f, "!=") for f in statement.meaning(at.drift) if not vanishes(f)]
+        if (point := example(*hypotheses, one_of=sp.Or(*moves))) is not None:
+            values = _witness(at, point)
+            return Check("refuted", statement, (place(statement, values), note("moves")), values)
+    steps = _pair(at) if kind in _PAIRS else _flip(at) if kind == "flip" else _branching(at, proof)
+    critical = next(steps)
+    if (point := exception(hypotheses, critical.holds)) is not None:
+        if kind == "fold" and statement.equilibrium.free and example(*hypotheses, critical.holds):
+            raise GaveUp("only some equilibria of this form are critical. Say which with when=")
+        return _not_critical(at, _witness(at, point))
+    parts = needs(sp.Tuple(*at.drift, *at.drift.jacobian(at.model.states)))
+    defined = sp.And(*(compare(statement.meaning(part), op) for part, op in parts))
+    taken, doubts = list[_Step](), list[Note]()
+    for step in chain([_Step(defined, note("defined", parameter=at.claim.parameter))], steps):
+        known = [*hypotheses, *(earlier.holds for earlier in taken)]
+        taken.append(step)
+        if follows(hypotheses, step.holds):
+            continue
+        if step.rival_words and (point := example(*known, step.rival)) is not None:
+            values = _witness(at, point)
+            notes = (place(statement, values), step.rival_words)
+            return Check("refuted", statement, notes, values, _proof=proof)
+        doubts.append(step.words)
+        if example(*known, step.holds) is None:  # then the later steps have no meaning
+            break
+    if doubts:
+        return Check("undecided", statement, (note("step_not_shown"), doubts[0]))
+    first, *rest = (step.words for step in taken)
+    words = (first, critical.words, *rest, note(kind))
+    return Check("proved", statement, words[-1:], _witness(at, within), _proof=proof, _steps=words)
+
+
+def _solved(at: _Threshold) -> Exact:
+    """A parameter's value by the threshold's equation, where that is shown to be the only one."""
+    gap = sp.numer(sp.together(at.there(at.claim.equation.lhs - at.claim.equation.rhs)))
+    for p, factor in product([at.claim.parameter, *at.model.parameters], sp.Mul.make_args(gap)):
+        if factor.has(p) and not (slope := factor.diff(p)).has(p) and slope != 0:
+            value = tidy(-factor.xreplace({p: sp.S.Zero}) / slope)
+            with budget(share=GUESSING):
+                if follows(at.hypotheses, compare(p, "==", value)):
+                    return {p: value}
+    return {}
+
+
+def _search(moving: Statement, model: System, claim: Bifurcates) -> Check:
+    if claim.at is None:
+        fixed = _solved(_Threshold(moving, moving, model, claim))
+    else:
+        fixed = {claim.parameter: moving.written_out(claim.at)}
+    at = _Threshold(replace(moving, fixed=fixed), moving, model, claim)
+    result = _decide(at, {})
+    return replace(result, _proof={**result._proof, "solved": fixed if claim.at is None else {}})
 
 
 @unambiguous
@@ -200,36 +312,75 @@ def bifurcation(
     where: Where = None,
     about: System | None = None,
 ) -> Check:
-    """Check that `equilibrium` has a bifurcation where `parameter` equals `at`, if `when`.
+    """Check that `equilibrium` has a bifurcation as `parameter` passes `at`, if `when`.
 
-    It is assumed that `at` is a value that the parameter may take, and that the equilibrium exists
-    there. A degenerate point is undecided. See `theorem` for the other arguments.
+    It is assumed that the parameters may take their values at the threshold, and that the
+    equilibrium's populations are positive or absent there. The conditions are those of Kuznetsov's
+    *Elements of Applied Bifurcation Theory*, and Sotomayor's for a real eigenvalue.
 
     In more than three states, "hopf" needs the other eigenvalues stable.
 
     Parameters
     ----------
+    equilibrium
+        As in `theorem`, which explains the other arguments too. A dict of formulas needs to be an
+        equilibrium only at the threshold.
     kind
-        "hopf" for a flow and "flip" for a map: eigenvalues cross the boundary at a speed that is
-        not zero. "forward" or "backward": an absent population starts to invade, and the branch
-        that it makes is stable or unstable, by Castillo-Chavez and Song's coefficient a.
+        "fold": two equilibria meet and vanish. "transcritical": two cross and exchange the sign of
+        an eigenvalue. "forward" or "backward": an absent population invades at such a crossing,
+        and its branch is stable or unstable, by Castillo-Chavez and Song's coefficient a.
+
+        "hopf" for a flow, "flip" and "neimark-sacker" for a map: eigenvalues cross the boundary of
+        stability at a speed that is not zero, and away from the strong resonances. Only that is
+        proved, and not that an oscillation is born.
+    at
+        The parameter's value, or an equation such as ``"R_0 = 1"`` or ``"a1 a2 = a3"``.
+
+    Returns
+    -------
+    Check
+        Refuted if, at some values, the point is no equilibrium, has no critical eigenvalue, or
+        has a bifurcation that excludes this kind. A degenerate point, such as a cusp, a pitchfork
+        or a resonance, is undecided.
+
+    Examples
+    --------
+    >>> from ecoepi import Model, check
+    >>> fishery = Model({"x": "r x (1 - x/K) - h"})
+    >>> check.bifurcation({"x": "K/2"}, "fold", "h", at="4 h = r K", about=fishery).verdict
+    'proved'
     """
-    found: Equilibrium = as_equilibrium(equilibrium, about)
-    model = found.model
     if kind not in KINDS:
         raise ModelError(f"Unknown kind {kind!r}. Known: {', '.join(KINDS)}.")
-    if kind == ("hopf" if model.discrete else "flip") or (kind == "hopf" and len(model.states) < 2):
-        raise ModelError('"hopf" is for flows in two or more states, and "flip" for maps.')
-    scope = Scope(found, where, given, at, when)
+    scope = Scope(_as_point(equilibrium, about), where, given, at, when)
+    assert (model := scope.model) is not None
+    if kind in (("hopf",) if model.discrete else ("flip", "neimark-sacker")):
+        raise ModelError('"hopf" is for flows, and "flip" and "neimark-sacker" are for maps.')
+    if kind in _PAIRS and len(model.states) < 2:
+        raise ModelError(f'"{kind}" needs a pair of eigenvalues, and so two or more states.')
     (symbol,) = model.symbols([parameter])
     if symbol not in model.parameters or symbol in scope.where:
         raise ModelError(f"{symbol} is not a free parameter of the model.")
-    threshold = scope.formula(at, strict=True)
-    moving = scope.statement(Bifurcates(kind, symbol, threshold), when)
-    value = moving.written_out(threshold)
-    if value.has(symbol, *model.states):
-        raise ModelError(f"Solve the threshold for {symbol}: at= must hold other parameters only.")
-    statement = replace(moving, fixed={symbol: value})
-    return within_a_minute(
-        statement, lambda: _decide(_Threshold(statement, moving, model, symbol), kind)
-    )
+    if isinstance(at, sp.Rel) or (isinstance(at, str) and is_condition(at)):
+        claim = Bifurcates(kind, symbol, None, *scope.conditions(at))
+    else:
+        claim = Bifurcates(kind, symbol, scope.formula(at, strict=True))
+    moving = scope.statement(claim, when)
+    if claim.at is not None and moving.written_out(claim.at).has(symbol, *model.states):
+        raise ModelError(f"Solve the threshold for {symbol}, or give at= as an equation.")
+    if claim.equation is not None and not (
+        isinstance(claim.equation, sp.Eq)
+        and moving.meaning(claim.equation).has(symbol, *model.states)
+    ):
+        raise ModelError(f"at= takes a value of {symbol}, or one equation that depends on it.")
+    return within_a_minute(moving, lambda: _search(moving, model, claim))
+
+
+def _as_point(point: Point, model: System | None) -> Equilibrium:
+    """Formulas are taken as they are, since they need to hold only at the threshold."""
+    if not isinstance(point, Mapping) or not isinstance(model, System):
+        return as_equilibrium(point, model)
+    formulas = read_point(model, point)
+    if sp.Tuple(*formulas.values()).has(*model.states):
+        raise ModelError("Give each state as a formula in the parameters alone.")
+    return Equilibrium(model, ByName((x.name, value) for x, value in formulas.items()))

@@ -100,6 +100,16 @@ class Wording:
             return entries(equal, [printed(e, statement) for e in equal.visible])
         return whole(equal, statement) + (self.say("power", n=equal.power) * (equal.power > 1))
 
+    def _bifurcation(self, name: str, claim: said.Bifurcates) -> str:
+        threshold = claim.equation
+        if threshold is None:
+            threshold = sp.Eq(claim.parameter, claim.at, evaluate=False)
+        text = self.say("bifurcates", name=name, kind=claim.kind, threshold=threshold)
+        if claim.equation is not None:
+            text = self.say("as_it_varies", main=text, parameter=claim.parameter)
+        is_linear = claim.kind in ("hopf", "flip", "neimark-sacker")
+        return self.say("crossing_only", main=text) if is_linear else text
+
     def _conclusion(self, statement: Statement) -> str:
         name = statement.equilibrium.name if statement.equilibrium else ""
         subject = self.say("it") if self._says_it_exists(statement) else f"${name}$"
@@ -135,8 +145,7 @@ class Wording:
                     "count" if present else "count_empty", present=present, n=claim.number
                 )
             case said.Bifurcates():
-                threshold = sp.Eq(claim.parameter, claim.at, evaluate=False)
-                return self.say("bifurcates", name=name, kind=claim.kind, threshold=threshold)
+                return self._bifurcation(name, claim)
             case said.Numbers():
                 return self._shown(claim)
             case said.Settles() if claim.period:
