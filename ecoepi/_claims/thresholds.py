@@ -28,7 +28,7 @@ from .theorems import Point, as_equilibrium
 from .witnesses import all_values, look_at_equilibrium, place
 
 KINDS = ("transcritical", "forward", "backward", "fold", "hopf", "flip", "neimark-sacker")
-_PAIRS = ("hopf", "neimark-sacker")
+_PAIRS, _TWO_SIDED = ("hopf", "neimark-sacker"), ("fold", "transcritical")
 #: An eigenvalue further than this from the critical place, relative to the largest, is not on it.
 _CLEARLY_OFF = 1e-9
 
@@ -135,6 +135,16 @@ def _polynomial(c: list[sp.Expr]) -> sp.Expr:
     return sp.Add(*(a * sp.Symbol(r"\lambda") ** n for n, a in enumerate(reversed(c))))
 
 
+def _smooth(at: _Threshold) -> _Step:
+    """No root may be at its edge, but that of an absent population which need not go negative."""
+    may_vanish = () if at.claim.kind in _TWO_SIDED else at.model.states
+    conditions = [
+        compare(at.statement.meaning(part), ">" if op == ">=" and part not in may_vanish else op)
+        for part, op in needs(sp.Tuple(*at.drift, *at.drift.jacobian(at.model.states)))
+    ]
+    return _Step(sp.And(*conditions), note("smooth"))
+
+
 def _pair(at: _Threshold) -> Iterator[_Step]:
     """Liu's criterion. In up to three states the remaining eigenvalue may have either sign."""
     general = to_half_plane(at.polynomial) if at.model.discrete else at.polynomial
@@ -195,14 +205,15 @@ def _branching(at: _Threshold, proof: dict[str, object]) -> Iterator[_Step]:
     w = (adjugate[:, k] / adjugate[k, k]).applyfunc(tidy)
     v = (adjugate[k, :] / adjugate.trace()).applyfunc(tidy)  # so that v·w = 1
     signs = [compare(w[i], ">=") for i in absent if invades]
-    words = note("eigenvectors", w=sp.Tuple(*w), v=sp.Tuple(*v), state=states[k])
+    words = note("eigenvectors", w=sp.ImmutableMatrix(w), v=sp.ImmutableMatrix(v), state=states[k])
     yield _Step(sp.And(compare(adjugate[k, k], "!="), *signs), words)
 
     along, across = [*w, sp.S.Zero], [*at.motion(k), sp.S.One]
     a, b = at.bend(v, along, along), at.bend(v, along, across)
+    exchange = note("exchange", b=b, state=states[k])
     if invades:
         ours, other = "<>" if kind == "forward" else "><"
-        yield _Step(compare(b, "!="), note("exchange", b=b))
+        yield _Step(compare(b, "!="), exchange)
         words = note(f"{kind}_sign", a=a)
         yield _Step(compare(a, ours), words, compare(a, other), note("other_direction", a=a))
         return
@@ -213,7 +224,7 @@ def _branching(at: _Threshold, proof: dict[str, object]) -> Iterator[_Step]:
         yield _Step(pushed, note("pushed", push=push), still & cross, note("branches_cross"))
     else:
         yield _Step(still, note("not_pushed"), pushed, note("one_branch", push=push))
-        yield _Step(cross, note("exchange", b=b) if c == 0 else note("two_slopes", gap=cross.lhs))
+        yield _Step(cross, exchange if c == 0 else note("two_slopes", gap=cross.lhs))
     yield _Step(compare(a, "!="), note("curved", a=a))
 
 
@@ -253,13 +264,12 @@ def _decide(at: _Threshold, proof: dict[str, object]) -> Check:
     steps = _pair(at) if kind in _PAIRS else _flip(at) if kind == "flip" else _branching(at, proof)
     critical = next(steps)
     if (point := exception(hypotheses, critical.holds)) is not None:
-        if kind == "fold" and statement.equilibrium.free and example(*hypotheses, critical.holds):
+        is_ambiguous = kind in _TWO_SIDED and statement.equilibrium.free
+        if is_ambiguous and example(*hypotheses, critical.holds) is not None:
             raise GaveUp("only some equilibria of this form are critical. Say which with when=")
         return _not_critical(at, _witness(at, point))
-    parts = needs(sp.Tuple(*at.drift, *at.drift.jacobian(at.model.states)))
-    defined = sp.And(*(compare(statement.meaning(part), op) for part, op in parts))
     taken, doubts = list[_Step](), list[Note]()
-    for step in chain([_Step(defined, note("defined", parameter=at.claim.parameter))], steps):
+    for step in chain([_smooth(at)], steps):
         known = [*hypotheses, *(earlier.holds for earlier in taken)]
         taken.append(step)
         if follows(hypotheses, step.holds):
@@ -315,8 +325,10 @@ def bifurcation(
     """Check that `equilibrium` has a bifurcation as `parameter` passes `at`, if `when`.
 
     It is assumed that the parameters may take their values at the threshold, and that the
-    equilibrium's populations are positive or absent there. The conditions are those of Kuznetsov's
-    *Elements of Applied Bifurcation Theory*, and Sotomayor's for a real eigenvalue.
+    equilibrium's populations are positive or absent there. So where a population invades, name
+    the equilibrium that lacks it. The conditions are those of Kuznetsov's *Elements of Applied
+    Bifurcation Theory*, with Liu's criterion (1994) for a complex pair, and Sotomayor's theorem
+    (Perko, *Differential Equations and Dynamical Systems*, §4.2) for a real eigenvalue.
 
     In more than three states, "hopf" needs the other eigenvalues stable.
 
@@ -328,7 +340,7 @@ def bifurcation(
     kind
         "fold": two equilibria meet and vanish. "transcritical": two cross and exchange the sign of
         an eigenvalue. "forward" or "backward": an absent population invades at such a crossing,
-        and its branch is stable or unstable, by Castillo-Chavez and Song's coefficient a.
+        and its branch is stable or unstable, by Castillo-Chavez and Song's coefficient a (2004).
 
         "hopf" for a flow, "flip" and "neimark-sacker" for a map: eigenvalues cross the boundary of
         stability at a speed that is not zero, and away from the strong resonances. Only that is
@@ -345,7 +357,6 @@ def bifurcation(
 
     Examples
     --------
-    >>> from ecoepi import Model, check
     >>> fishery = Model({"x": "r x (1 - x/K) - h"})
     >>> check.bifurcation({"x": "K/2"}, "fold", "h", at="4 h = r K", about=fishery).verdict
     'proved'

@@ -64,6 +64,10 @@ CASES = {
     "cusp at one value": ("undecided", line("p - 1 + (a - 1) u^2 - u^3"), U, "fold", "p", 1),
     "double zero as fold": ("undecided", plane("v", "p - 1 + u^2 + u v"), UV, "fold", "p", 1),
     "fold at a pole": ("undecided", line("p - 1 - u^2 + u^4/(u + a - 1)"), U, "fold", "p", 1),
+    "half a fold": ("undecided", line("p - 1 - u^2 + u^(5/2)"), U, "fold", "p", 1),
+    "half a crossing": (
+        "undecided", plane("(p - 1 + (p - 1)^(3/2)) u - v", "u"), UV, "hopf", "p", 1,
+    ),
     "transcritical": ("proved", CHEMOSTAT, WASHOUT, "transcritical", "D", "m/(k + 1)"),
     "transcritical of a map": ("proved", HOLT, {"x": 0}, "transcritical", "r", 1),
     "transcritical at a saddle": (
@@ -150,6 +154,7 @@ def test_the_verdict_is_right_and_the_verifier_agrees(name):
         ("fold", "conclusion", "kind", "transcritical"),
         ("fold", "conclusion", "at", "K*r/3"),
         ("fold", "model", "equations", {"x": "K*r/4 - h - (x - K/2)**3"}),  # a cusp
+        ("fold", "model", "equations", {"x": "K*r/4 - h - (x - K/2)**2 + (x - K/2)**(5/2)"}),
         ("fold by an equation", "conclusion", "equation", "3*h == K*r"),
         ("fold by an equation", "conclusion", "equation", "4*h <= K*r"),
         ("transcritical", "conclusion", "kind", "fold"),
@@ -194,7 +199,7 @@ def test_a_fold_of_an_equilibrium_from_the_list():
 
 
 def test_at_a_centre_only_the_crossing_is_claimed():
-    assert "eigenvalues cross" in result("centre").printed
+    assert "as a crossing of eigenvalues" in result("centre").printed
     assert "Only the crossing is proved" in result("centre").evidence
 
 

@@ -57,7 +57,11 @@ class Point:
     def is_smooth(self) -> Is:
         kinks = (sp.Abs, sp.Min, sp.Max, sp.sign, sp.Heaviside)
         require(not self.drift.has(*kinks), "the model is not smooth")
-        return every(needs(sp.Tuple(*self.drift, *self.general))).at(self.at)
+        parts = sp.Tuple(*self.drift, *self.general)
+        may_vanish = [] if self.kind in ("fold", "transcritical") else self.states
+        roots = [power.base for power in parts.atoms(sp.Pow) if not power.exp.is_integer]
+        inside = [Is(base, ">") for base in roots if base not in may_vanish]
+        return every([*needs(parts), *inside]).at(self.at)
 
     def slope(self, value: sp.Expr) -> sp.Expr:
         """The derivative in the parameter, as the equilibrium moves with it."""
