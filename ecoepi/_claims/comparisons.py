@@ -14,6 +14,7 @@ from .._exact.algebra import determinant, sign, tidy, vanishes
 from .._model.matrices import matrix_entries
 from .._model.terms import SWITCHES
 from .decision import compare, decide
+from .edits import BLANK, mended
 from .outcome import Check, Note, note
 from .readings import unambiguous
 from .recipes import recipe_for, sketched
@@ -188,6 +189,17 @@ def _only(check: Check, wrong: Sequence[Entry]) -> Check:
     return replace(check, _statement=replace(statement, conclusion=conclusion))
 
 
+def _edited(scope: Scope, statement: Statement, wrong: Sequence[Entry]) -> dict[str, str]:
+    """The `wrong` entries that were typed and that one edit seems to mend, after that edit."""
+    edited = {}
+    for entry in wrong:
+        if text := statement.typed.get(("printed", entry.index)):
+            texts = mended(text, entry.derived, scope.formula, statement.written_out)
+            if first := next(texts, None):
+                edited[entry.index] = first
+    return edited
+
+
 @unambiguous
 def formula(
     printed: object,
@@ -217,6 +229,7 @@ def formula(
         The LaTeX name of the whole, or a list with a name for each entry.
     correct
         `derived` in the paper's own form, so that the differing term stands out. It is checked.
+        Text that is wrong in a single symbol, sign or factor is mended without it.
     given, where
         Conditions that are assumed, and the meaning of abbreviations.
     about
@@ -232,6 +245,15 @@ def formula(
             raise ModelError("A list of names needs one name for each entry of a list.")
         return scope.statement(Equal(entries, names), typed=_texts(theirs, derived))
 
+    def stated_as(edited: Mapping[str, str]) -> Statement:
+        """The derived entries, of which some are in the paper's form."""
+        entries = [
+            replace(entry, printed=scope.formula(edited.get(entry.index, entry.derived)))
+            for entry in _entries(scope, printed, derived, sketch)
+        ]
+        typed = _texts(derived, derived) | {("printed", i): text for i, text in edited.items()}
+        return scope.statement(Equal(tuple(entries), names), typed=typed)
+
     statement = stated(printed)
     correction, _ = _compare(scope, stated(derived if correct is None else correct))
     if not correction:
@@ -241,6 +263,11 @@ def formula(
         return result
     if (kinder := _other_convention(statement)) is not None:
         return kinder
+    if correct is None:
+        scratch = Scope(about, where, given, derived, printed, BLANK)
+        if edited := _edited(scratch, statement, wrong):
+            in_their_form, _ = _compare(scope, stated_as(edited))
+            correction = in_their_form if in_their_form else correction
     return replace(_only(result, wrong), _correction=_only(correction, wrong))
 
 

@@ -103,6 +103,7 @@ def run(paper: str) -> Ledger:
     ours = [f"{paper}-{id}" for id in names.get("AT_OUR_VALUES", [])]
     if strays := [id for id in ours if id not in records or records[id].verdict != "reproduced"]:
         raise LedgerError(f"AT_OUR_VALUES names {strays[0]}, which is no reproduced claim.")
+    checks += [value for value in names.values() if isinstance(value, Check)]
     parts = [part for check in checks for part in fingerprints.with_parts(check)]
     ledger = Ledger(
         paper=paper,
