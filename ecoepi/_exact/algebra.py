@@ -172,6 +172,16 @@ def tidy(expr: sp.Expr) -> sp.Expr:
     return sp.Mul(constant, *(f**n for f, n in found))
 
 
+def _differs_from_zero(expr: sp.Expr) -> bool:
+    """Whether it is plainly not zero at one point in range, where it may be complex."""
+    point = {
+        symbol: sp.Rational(sp.prime(k), -19 if symbol.is_nonpositive else 19)
+        for k, symbol in enumerate(sp.ordered(expr.free_symbols), 9)
+    }
+    rough, fine = (expr.xreplace({s: v.n(n) for s, v in point.items()}).n(n) for n in (30, 60))
+    return (abs(rough - fine) - abs(fine) / 10**10).is_negative is True
+
+
 def vanishes(expr: sp.Expr) -> bool:
     """True if `expr` is shown to be zero wherever it is defined. False means "not shown"."""
     try:
@@ -181,6 +191,8 @@ def vanishes(expr: sp.Expr) -> bool:
         return False
     if top.is_zero() or all(g.is_Symbol for g in ring.gens):
         return bool(top.is_zero())
+    if _differs_from_zero(expr):
+        return False
     rest = sp.expand(ring.expr(top))  # brings back relations such as sqrt(a)**2 = a
     return bool(
         rest == 0 or tidy(rest) == 0 or (sp.count_ops(rest) < 300 and sp.simplify(rest) == 0)
