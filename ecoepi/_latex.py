@@ -42,7 +42,7 @@ class _Printer(LatexPrinter):
 
     def _print_Add(self, expr: sp.Expr, order: str | None = None) -> str:
         terms = sorted(expr.as_ordered_terms(), key=_is_loss)
-        if unknowns := [z for z in expr.free_symbols if str(z) == "lambda" and not z.is_positive]:
+        if unknowns := [z for z in expr.free_symbols if z.name == "lambda" and not z.is_positive]:
             terms.sort(key=lambda term: -_degree(term, unknowns[0]))
         text = self._print(terms[0])
         for term in terms[1:]:

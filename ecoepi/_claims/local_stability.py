@@ -7,6 +7,8 @@ import sympy as sp
 from .._errors import ModelError, SolverError
 from .._exact.stability import KINDS
 from .decision import both_ways, compare, decide
+from .derivation import by_route
+from .linearisation import linearisation
 from .outcome import Check, note
 from .statements import Statement
 from .witnesses import Seen, all_values, look_at_equilibrium, place
@@ -59,6 +61,17 @@ def _sufficient(statement: Statement, kind: str) -> Check:
     return result
 
 
+def _by_solver(statement: Statement, kind: str) -> Check:
+    forward = _sufficient(statement, kind)
+    if not statement.iff or forward.verdict == "refuted":
+        return forward
+    cause = statement.meaning(sp.And(*statement.when))
+    converse = decide(statement, [*statement.assumed(), _condition(statement, kind)], cause)
+    if converse.verdict == "refuted":
+        converse, _ = _confirmed(converse, kind, expected=True)
+    return both_ways(forward, converse)
+
+
 def is_kind(statement: Statement, kind: str) -> Check:
     assert statement.equilibrium is not None
     if kind not in KINDS:
@@ -69,14 +82,13 @@ def is_kind(statement: Statement, kind: str) -> Check:
         statement.equilibrium.jacobian  # noqa: B018
     except ModelError as reason:
         return Check("undecided", statement, (note("said", text=str(reason)),))
-    forward = _sufficient(statement, kind)
-    if not statement.iff or forward.verdict == "refuted":
-        return forward
-    cause = statement.meaning(sp.And(*statement.when))
-    converse = decide(statement, [*statement.assumed(), _condition(statement, kind)], cause)
-    if converse.verdict == "refuted":
-        converse, _ = _confirmed(converse, kind, expected=True)
-    result = both_ways(forward, converse)
-    if result and kind == "stable":
+    result = by_route(statement, lambda start: linearisation(start, kind))
+    if result is None:
+        result = _by_solver(statement, kind)
+    elif result:
+        seen = look_at_equilibrium(statement, all_values(statement, result.witness))
+        if seen.has_jacobian and 0 not in seen.sides and not seen.is_kind(kind):
+            raise SolverError(f"The eigenvalues at {result.witness} contradict the proof.")
+    if result and statement.iff and kind == "stable":
         return replace(result, _notes=(*result._notes, note("stable_means_sink")))
     return result

@@ -99,6 +99,8 @@ def _half_plane_polynomials(subject: Any, discrete: bool) -> list[list[sp.Expr]]
 
 def _all_right(c: list[sp.Expr]) -> sp.Basic:
     """Every root has a positive real part."""
+    if len(c) == 2:
+        return _some_right(c)
     mirrored = [(-1) ** k * a for k, a in enumerate(c)]
     return _hurwitz(mirrored) | _hurwitz([-a for a in mirrored])
 
@@ -110,16 +112,41 @@ def _pair_gap(c: list[sp.Expr]) -> sp.Expr:
 
 def _some_right(c: list[sp.Expr]) -> sp.Basic:
     """Some root has a positive real part. Up to degree 3, no root has one just where Hurwitz's
-    inequalities hold weakly. That fails from degree 4 on, as z⁴ + 1 shows."""
+    inequalities hold weakly. From degree 4 on it may have one even so, as z⁴ + 1 shows."""
+    if len(c) > 4:
+        return sp.Or(*(positive(-a) for a in [*c, *hurwitz_minors(c)]))
     return sp.Or(*(positive(-a) for a in [_pair_gap(c), *c]))
 
 
 def _some_on_axis(c: list[sp.Expr]) -> sp.Basic:
-    """Some root is zero, infinite or imaginary, up to degree 3."""
+    """Some root is zero, infinite or imaginary. From degree 4 on, imaginary ones are missed."""
     real = sp.Eq(c[0], 0) | sp.Eq(c[-1], 0)
-    if len(c) == 2:
+    if len(c) not in (3, 4):
         return real
     return real | (sp.Eq(_pair_gap(c), 0) & positive(c[0] * c[2]))
+
+
+def is_exact(polys: list[list[sp.Expr]], kind: str) -> bool:
+    """Whether the `criterion` is necessary as well as sufficient."""
+    return kind in ("stable", "sink", "source") or all(len(c) <= 4 for c in polys)
+
+
+def criterion(polys: list[list[sp.Expr]], kind: str) -> sp.Basic:
+    """A condition under which roots that decay left of the imaginary axis are of this kind."""
+    if kind in ("stable", "sink"):
+        return sp.And(*map(_hurwitz, polys))
+    if kind == "source":
+        return sp.And(*map(_all_right, polys))
+    if kind == "unstable":
+        return sp.Or(*map(_some_right, polys))
+    if kind == "non-hyperbolic":
+        return sp.Or(*map(_some_on_axis, polys))
+    if not is_exact(polys, kind):
+        return sp.false
+    if [len(c) for c in polys] == [3]:  # two real roots, one on each side
+        return positive(-polys[0][0] * polys[0][2])
+    some_left = sp.Or(*(_hurwitz(c) if len(c) == 2 else ~_all_right(c) for c in polys))
+    return criterion(polys, "unstable") & some_left & ~criterion(polys, "non-hyperbolic")
 
 
 def condition(subject: Any, kind: str, discrete: bool) -> sp.Basic:
@@ -127,18 +154,9 @@ def condition(subject: Any, kind: str, discrete: bool) -> sp.Basic:
     if kind not in KINDS:
         raise ModelError(f"Unknown kind {kind!r}. Known: {', '.join(KINDS)}.")
     polys = _half_plane_polynomials(subject, discrete)
-    if kind in ("stable", "sink"):
-        return sp.And(*map(_hurwitz, polys))
-    if kind == "source":
-        return sp.And(*map(_all_right, polys))
-    if any(len(c) > 4 for c in polys):
+    if not is_exact(polys, kind):
         raise ModelError(f"The condition for {kind!r} covers up to three coupled states.")
-    if kind == "unstable":
-        return sp.Or(*map(_some_right, polys))
-    edge = sp.Or(*map(_some_on_axis, polys))
-    if kind == "non-hyperbolic":
-        return edge
-    return ~sp.And(*map(_hurwitz, polys)) & ~sp.And(*map(_all_right, polys)) & ~edge
+    return criterion(polys, kind)
 
 
 def _eigenvalues(matrix: sp.Matrix) -> list[complex]:

@@ -106,7 +106,7 @@ def test_a_failure_only_on_the_boundary_refutes_no_stability():
 
 def test_a_counterexample_that_the_eigenvalues_deny_is_an_error(monkeypatch):
     origin = Model({"x": "-r*x"}).equilibria()[0]
-    monkeypatch.setattr(stability, "condition", lambda *_: sp.false)
+    monkeypatch.setattr(stability, "criterion", lambda *_: sp.false)
     with pytest.raises(SolverError, match="do not confirm"):
         check.theorem(origin, "stable")
 

@@ -1,0 +1,334 @@
+"""Derive inequalities from hypotheses in steps that a reader can check on paper.
+
+A step is an identity whose right side shows its sign: it is built from positive symbols and from
+quantities that the hypotheses make positive. `evident_forms` guesses that side, and here the
+identity and the sign are confirmed. What is left goes to the solver, in a step that says so.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import sympy as sp
+
+from .._errors import ModelError
+from .._exact.algebra import undefined, vanishes
+from .._exact.evident import evident_forms
+from .._exact.logic import example, round_example
+from .._exact.solver import GaveUp, budget, needs, normal_form
+from .._model.system import Exact
+from .decision import compare, follows
+from .outcome import Check, Note, note
+from .statements import Statement, substituted
+from .witnesses import all_values
+
+Steps = list[Note]
+
+#: The share of the solver's effort for one step, and how deeply cases may be nested.
+STEP, NESTING = 0.3, 2
+#: Operations in the longest formula that a reader is asked to check.
+LONGEST = 150
+#: The SymPy assumption that says how a quantity compares with zero.
+_SIGNS = {
+    ">": "positive",
+    ">=": "nonnegative",
+    "<": "negative",
+    "<=": "nonpositive",
+    "==": "zero",
+    "!=": "nonzero",
+}
+
+
+@dataclass(frozen=True)
+class Fact:
+    """A `quantity` whose sign follows at once from a `hypothesis`. Its `symbol` has that sign."""
+
+    symbol: sp.Symbol
+    quantity: sp.Expr
+    hypothesis: sp.Basic
+
+
+@dataclass(frozen=True)
+class Form:
+    """A formula in the symbols of `facts`. Each is shown as its quantity, in brackets."""
+
+    formula: sp.Expr
+    facts: tuple[Fact, ...]
+
+
+def _facts(hypothesis: sp.Rel) -> Iterator[Fact]:
+    if isinstance(hypothesis, sp.Eq | sp.Ne):
+        gap, op = hypothesis.lhs - hypothesis.rhs, hypothesis.rel_op
+    else:
+        gap, op = hypothesis.gts - hypothesis.lts, hypothesis.rel_op.replace("<", ">")
+        if hypothesis.lts.is_positive and not hypothesis.gts.is_Atom:
+            yield Fact(sp.Dummy(positive=True), hypothesis.gts, hypothesis)
+    if not gap.is_number:
+        yield Fact(sp.Dummy(real=True, **{_SIGNS[op]: True}), gap, hypothesis)
+
+
+def _conjuncts(*conditions: sp.Basic) -> list[sp.Basic]:
+    """The conditions that all hold, with x < min(a, b) as x < a and x < b."""
+    found: list[sp.Basic] = []
+    for part in (p for c in conditions for p in sp.ordered(sp.And.make_args(normal_form(c)))):
+        is_order = isinstance(part, sp.Lt | sp.Le | sp.Gt | sp.Ge)
+        if is_order and (ends := [s for s in part.args if isinstance(s, sp.Min | sp.Max)]):
+            end = ends[0]
+            join = sp.And if isinstance(end, sp.Min) == (end == part.gts) else sp.Or
+            sides = ([one if side is end else side for side in part.args] for one in end.args)
+            found += _conjuncts(join(*(compare(a, part.rel_op, b) for a, b in sides)))
+        elif part != sp.true:
+            found.append(part)
+    return found
+
+
+@dataclass(frozen=True)
+class Derivation:
+    """What is known at one point of a proof about a statement.
+
+    Attributes
+    ----------
+    example
+        Values at which the statement's hypotheses hold.
+    stars
+        The symbol, such as S*, that stands for a state's value at the equilibrium.
+    names
+        The meaning of the proof's own symbols, such as a₁, in the parameters and those stars.
+    known
+        The hypotheses, and all that has been derived from them.
+    """
+
+    statement: Statement
+    example: Exact
+    stars: Exact = field(default_factory=dict)
+    names: Exact = field(default_factory=dict)
+    known: tuple[sp.Basic, ...] = ()
+
+    def assuming(self, *conditions: sp.Basic) -> "Derivation":
+        return replace(self, known=(*self.known, *self._starred(conditions)))
+
+    def _starred(self, conditions: Sequence[sp.Basic]) -> list[sp.Basic]:
+        return _conjuncts(*(substituted(condition, self.point) for condition in conditions))
+
+    @cached_property
+    def _values(self) -> Exact:
+        return {x: v.xreplace(self.stars) for x, v in self.statement.point.items()}
+
+    @cached_property
+    def point(self) -> Exact:
+        return self._values | self.stars
+
+    @cached_property
+    def coordinates(self) -> Exact:
+        """The formula for each star that has one."""
+        return {star: self._values[x] for x, star in self.stars.items() if self._values[x] != star}
+
+    def spelt_out(self, subject: sp.Basic) -> sp.Basic:
+        """`subject` in the parameters and the stars."""
+        unabridged = self.statement.written_out(substituted(subject, self.names))
+        return substituted(unabridged, self.point)
+
+    def _in_full(self, subject: sp.Basic) -> sp.Basic:
+        return substituted(self.spelt_out(subject), self.coordinates)
+
+    def meaning(self, subject: sp.Basic) -> sp.Basic:
+        """`subject` in the terms of the statement's own hypotheses."""
+        return substituted(self._in_full(subject), {star: x for x, star in self.stars.items()})
+
+    @cached_property
+    def hypotheses(self) -> list[sp.Basic]:
+        return [*self.statement.assumed(), *map(self.meaning, self.known)]
+
+    @cached_property
+    def facts(self) -> list[Fact]:
+        """Those that say most come first."""
+        facts = [fact for h in self.known if isinstance(h, sp.Rel) for fact in _facts(h)]
+        facts += [
+            Fact(star, star, compare(star, ">")) for star in self.stars.values() if star.is_positive
+        ]
+        return sorted(facts, key=lambda f: not (f.symbol.is_positive or f.symbol.is_zero))
+
+    @cached_property
+    def _readings(self) -> list[tuple[Callable[[sp.Expr], sp.Expr], Exact]]:
+        """Ever more is written out, so that abbreviations are kept for as long as they can be."""
+        readings = [lambda expr: expr, self.spelt_out, self._in_full]
+        return [(read, {f.symbol: read(f.quantity) for f in self.facts}) for read in readings]
+
+    def form(self, expr: sp.Expr, op: str) -> Form | None:
+        """`expr` in a form which shows that ``expr op 0``, wherever both have a value."""
+        zeros = {f.symbol: sp.S.Zero for f in self.facts if f.symbol.is_zero}
+        for read, known in self._readings:
+            subject = read(expr)
+            for form in evident_forms(subject, known):
+                if sp.count_ops(form) > LONGEST or undefined(value := form.xreplace(zeros)):
+                    continue
+                has_sign = getattr(value, f"is_{_SIGNS[op]}") or (op == "==" and value == 0)
+                if has_sign and vanishes(form.xreplace(known) - subject):
+                    return Form(form, tuple(f for f in self.facts if form.has(f.symbol)))
+        return None
+
+    def has_value(self, subject: sp.Basic) -> bool:
+        """Whether `subject` is shown to be defined, and so is each name that it uses."""
+        meanings = self.statement.definitions | self.names | self.point | self.coordinates
+        symbols = list(subject.free_symbols)
+        for symbol in symbols:
+            symbols += list(meanings.get(symbol, symbol).free_symbols - set(symbols))
+        whole = sp.Tuple(subject, *(meanings.get(symbol, symbol) for symbol in symbols))
+        doubts = [compare(self.spelt_out(part), op) for part, op in needs(whole)]
+        doubts = [doubt for doubt in doubts if not doubt.lhs.is_positive]
+        return not doubts or follows(self.hypotheses, self.meaning(sp.And(*doubts)))
+
+    def _at_sight(self, goal: sp.Basic) -> Steps | None:
+        """A derivation with no cases and no solver."""
+        if isinstance(goal, sp.Or):
+            attempts = (self._at_sight(option) for option in sp.ordered(goal.args))
+            return next((steps for steps in attempts if steps is not None), None)
+        if isinstance(goal, sp.And):
+            return self._each(_conjuncts(goal), Derivation._at_sight)
+        if not isinstance(goal, sp.Rel):
+            return None
+        if goal.canonical in [h.canonical for h in self.known if isinstance(h, sp.Rel)]:
+            return [note("step_known", claim=goal)]
+        if goal.rhs != 0 and (goal.lhs == 0 or "<" in goal.rel_op):
+            goal = goal.reversed
+        gap = goal.lhs - goal.rhs
+        if (form := self.form(gap, goal.rel_op)) is None:
+            return None
+        if not self.has_value(sp.Tuple(goal, form.formula, *(f.quantity for f in form.facts))):
+            return None
+        reasons = tuple(dict.fromkeys(fact.hypothesis for fact in form.facts))
+        phrase = "step_sign_since" if reasons else "step_sign"
+        return [note(phrase, claim=compare(gap, goal.rel_op), form=form, reasons=reasons)]
+
+    def _by_cases(self, goal: sp.Basic, nesting: int = NESTING) -> Steps | None:
+        if (steps := self._at_sight(goal)) is not None or not nesting:
+            return steps
+        for choice in (h for h in self.known if isinstance(h, sp.Or)):
+            rest = replace(self, known=tuple(h for h in self.known if h != choice))
+            steps = [note("step_cases", cases=choice)]
+            for case in sp.ordered(choice.args):
+                if (absurd := rest._at_sight(normal_form(case, negate=True))) is not None:
+                    steps += [note("step_no_case", case=case), *absurd]
+                elif (found := rest.assuming(case)._by_cases(goal, nesting - 1)) is not None:
+                    steps += [note("step_case", case=case), *found]
+                else:
+                    break
+            else:
+                return [*steps, note("step_every_case", claim=goal)]
+        return None
+
+    def _by_any_means(self, goal: sp.Basic) -> Steps | None:
+        if (steps := self._by_cases(goal)) is not None:
+            return steps
+        with budget(share=STEP):
+            in_short = follows(self.known, goal) and self.has_value(sp.Tuple(goal, *self.known))
+            if not (in_short or follows(self.hypotheses, self.meaning(goal))):
+                return None
+        return [note("step_solver", claim=goal)]
+
+    def _each(
+        self, goals: Sequence[sp.Basic], derive: Callable[["Derivation", sp.Basic], Steps | None]
+    ) -> Steps | None:
+        """One goal after another. Each may use those before it."""
+        steps: Steps = []
+        for index, goal in enumerate(goals):
+            if (found := derive(self.assuming(*goals[:index]), goal)) is None:
+                return None
+            steps += found
+        return steps
+
+    def derive(self, *goals: sp.Basic) -> Steps | None:
+        """Steps that lead from what is known to all the `goals`, or None if none were found."""
+        return self._each(self._starred(goals), Derivation._by_any_means)
+
+    def is_plausible(self, goal: sp.Basic) -> bool:
+        """Whether no round counterexample saves the trouble of looking for a proof."""
+        return round_example(*self.hypotheses, normal_form(self.meaning(goal), negate=True)) is None
+
+    def is_zero(self, expr: sp.Expr) -> bool:
+        """Whether `expr` is shown to vanish. Most are ruled out by the example."""
+        rough = {symbol: value.evalf(50) for symbol, value in self.example.items()}
+        value = self.meaning(expr).xreplace(rough).evalf(50)
+        if value.is_number and not undefined(value) and abs(value) > 1e-20:
+            return False
+        return self.form(expr, "==") is not None
+
+
+def _prepared(statement: Statement) -> Statement:
+    """`statement` with the parameters that it sets put in, and no sign on an abbreviation."""
+    model, equilibrium = statement.model, statement.equilibrium
+    assert model is not None
+    if equilibrium and any(x in statement.where for x in model.symbols(equilibrium.free)):
+        raise GaveUp("where= gives a value to a state that has no formula")
+    standing = _conjuncts(*statement.given, *(() if statement.iff else statement.when))
+    free = set(model.parameters) - set(statement.where)
+    equations = [part for part in standing if isinstance(part, sp.Eq)]
+    values = {e.lhs: e.rhs for e in equations if e.lhs in free and e.rhs.is_Rational}
+    statement = replace(statement, fixed=values)
+    names = {s: sp.Symbol(s.name, real=True) for s in statement.where if s not in model.parameters}
+    names |= {s: sp.Dummy(s.name, real=True) for s in statement.where if s in model.states}
+    rules = names | {p: statement.written_out(p) for p in model.parameters}
+    return replace(
+        statement,
+        when=tuple(substituted(condition, rules) for condition in statement.when),
+        given=tuple(substituted(condition, rules) for condition in statement.given),
+        definitions={
+            names.get(s, s): substituted(value, rules) for s, value in statement.definitions.items()
+        },
+    )
+
+
+@dataclass(frozen=True)
+class Route:
+    """A textbook's way to a conclusion: after the `opening` steps, it is enough to show `goals`.
+
+    For an "if and only if" they must be necessary too.
+    """
+
+    start: Derivation
+    opening: Steps
+    goals: Sequence[sp.Basic]
+    closing: Note
+
+
+def _follow(route: Route) -> Steps | None:
+    statement = route.start.statement
+    start = route.start.assuming(*statement.given)
+    directions = [(start.assuming(*statement.when), route.goals)]
+    if statement.iff:
+        directions.append((start.assuming(*route.goals), statement.when))
+    if not all(known.is_plausible(sp.And(*goals)) for known, goals in directions):
+        return None
+    fixed = tuple(compare(p, "==", value) for p, value in statement.fixed.items())
+    steps = [*([note("step_values", claim=fixed)] if fixed else []), *route.opening]
+    for index, (known, goals) in enumerate(directions):
+        if (found := known.derive(*goals)) is None:
+            return None
+        if index and not known.has_value(sp.Tuple(*sp.Tuple(*goals).atoms(sp.Min, sp.Max))):
+            return None
+        if index == 0:
+            steps += [*found, route.closing]
+        elif found:
+            steps += [note("step_converse", claim=tuple(route.goals)), *found]
+    return steps
+
+
+def by_route(statement: Statement, find: Callable[[Derivation], Route | None]) -> Check | None:
+    """`statement`, proved along the route that `find` gives; None if that does not succeed."""
+    with suppress(GaveUp, ModelError):
+        if (within := example(*statement.hypotheses())) is None:
+            return Check("undecided", statement, (note("vacuous"),))
+        route = find(Derivation(_prepared(statement), all_values(statement, within)))
+        if route is not None and (steps := _follow(route)) is not None:
+            return _proved(statement, steps, within)
+    return None
+
+
+def _proved(statement: Statement, steps: Steps, within: Exact) -> Check:
+    by_solver = any(step.phrase == "step_solver" for step in steps)
+    notes = [note("both_ways")] if statement.iff else []
+    notes.append(note("derived_with_solver" if by_solver else "derived"))
+    if within and any(h != sp.true for h in statement.hypotheses()):
+        notes.append(note("can_hold", at=within))
+    return Check("proved", statement, tuple(notes), within, _steps=tuple(steps))
