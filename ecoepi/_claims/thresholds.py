@@ -1,7 +1,7 @@
 """Bifurcations at an exact threshold: each kind is a list of the textbook's conditions."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain, product
 
@@ -27,8 +27,10 @@ from .statements import Bifurcates, Statement
 from .theorems import Point, as_equilibrium
 from .witnesses import all_values, look_at_equilibrium, place
 
-KINDS = ("transcritical", "forward", "backward", "fold", "hopf", "flip", "neimark-sacker")
-_PAIRS, _TWO_SIDED = ("hopf", "neimark-sacker"), ("fold", "transcritical")
+_PAIRS = ("hopf", "neimark-sacker")
+#: These speak of the equilibria on both sides of the point.
+_TWO_SIDED = ("transcritical", "fold", "border-collision")
+KINDS = (*_TWO_SIDED, "forward", "backward", "flip", *_PAIRS)
 #: An eigenvalue further than this from the critical place, relative to the largest, is not on it.
 _CLEARLY_OFF = 1e-9
 
@@ -66,6 +68,7 @@ class _Threshold:
     moving: Statement
     model: System
     claim: Bifurcates
+    piece: Exact = field(default_factory=dict)  # what a kink equals on one of its sides
 
     @cached_property
     def hypotheses(self) -> list[sp.Basic]:
@@ -75,7 +78,7 @@ class _Threshold:
     @cached_property
     def drift(self) -> sp.Matrix:
         """At any state and any value of the parameter, as is `polynomial`."""
-        return self.moving.written_out(sp.ImmutableMatrix(self.model._drift))
+        return self.moving.written_out(sp.ImmutableMatrix(self.model._drift)).xreplace(self.piece)
 
     @cached_property
     def polynomial(self) -> list[sp.Expr]:
@@ -228,6 +231,31 @@ def _branching(at: _Threshold, proof: dict[str, object]) -> Iterator[_Step]:
     yield _Step(compare(a, "!="), note("curved", a=a))
 
 
+def _collision(at: _Threshold) -> Iterator[_Step]:
+    """Feigin's test, on the smooth models that hold on either side of the one kink."""
+    kinks = list(at.drift.atoms(*KINKED))
+    if len(kinks) != 1 or len(kinks[0].args) > 2:
+        raise GaveUp("the model does not have just one kink")
+    (kink,), discrete = kinks, at.model.discrete
+    one, other = (kink.args[0], -kink.args[0]) if isinstance(kink, sp.Abs) else kink.args
+    yield _Step(sp.true, note("pieces", kink=kink, one=one, other=other))
+    gap = at.there(one - other)
+    misses = sp.false if at.statement.equilibrium.free else compare(gap, "!=")
+    yield _Step(compare(gap, "=="), note("on_kink"), misses, note("off_kink"))
+    sides = [replace(at, piece={kink: piece}) for piece in (one, other)]
+    sizes = tidy(sp.Mul(*(determinant(side.matrix) for side in sides)))
+    left, right = (side.matrix + int(discrete) * sp.eye(side.matrix.rows) for side in sides)
+    changes = [
+        condition(before, "stable", discrete) & condition(after, "unstable", discrete)
+        for before, after in ((left, right), (right, left))
+        if left.rows <= 3
+    ]
+    words = note("jacobian_jumps", left=left.as_immutable(), right=right.as_immutable())
+    yield _Step(compare(sizes, "!=") & sp.Or(compare(sizes, "<"), *changes), words)
+    slope = sides[0].slope(one - other)
+    yield _Step(compare(slope, "!="), note("reaches_kink", slope=slope))
+
+
 def _witness(at: _Threshold, point: Exact) -> Exact:
     """`point`, with a value for every parameter, that at the threshold included."""
     values = all_values(at.statement, point)
@@ -253,7 +281,7 @@ def _decide(at: _Threshold, proof: dict[str, object]) -> Check:
     within = example(*hypotheses)
     if within is None:
         return Check("undecided", statement, (note("vacuous"),))
-    if at.drift.has(*KINKED, *JUMPS):
+    if at.drift.has(*JUMPS) or (at.drift.has(*KINKED) and kind != "border-collision"):
         raise GaveUp("the model is not smooth")
     assert statement.equilibrium is not None
     if not at.is_branch and not statement.equilibrium.free:
@@ -261,7 +289,8 @@ def _decide(at: _Threshold, proof: dict[str, object]) -> Check:
         if (point := example(*hypotheses, one_of=sp.Or(*moves))) is not None:
             values = _witness(at, point)
             return Check("refuted", statement, (place(statement, values), note("moves")), values)
-    steps = _pair(at) if kind in _PAIRS else _flip(at) if kind == "flip" else _branching(at, proof)
+    criteria = {**dict.fromkeys(_PAIRS, _pair), "flip": _flip, "border-collision": _collision}
+    steps = criteria[kind](at) if kind in criteria else _branching(at, proof)
     critical = next(steps)
     if (point := exception(hypotheses, critical.holds)) is not None:
         is_ambiguous = kind in _TWO_SIDED and statement.equilibrium.free
@@ -345,6 +374,9 @@ def bifurcation(
         "hopf" for a flow, "flip" and "neimark-sacker" for a map: eigenvalues cross the boundary of
         stability at a speed that is not zero, and away from the strong resonances. Only that is
         proved, and not that an oscillation is born.
+
+        "border-collision", in a model with one min, max or abs and no jump: the equilibrium reaches
+        that kink, and ends there or changes its stability.
     at
         The parameter's value, or an equation such as ``"R_0 = 1"`` or ``"a1 a2 = a3"``.
 

@@ -41,6 +41,10 @@ DELAYED = Map({"x": "r x (1 - y)", "y": "x"})
 JERK = Model({"u": "v", "v": "w", "w": "u^2 - p^2 u - b v - c w"}, real="u v w")
 BRUSSELATOR = Model({"x": "a - (b + 1) x + x^2 y", "y": "b x - x^2 y"})
 CENTRE = Model({"x": "x (a - e x - b y)", "y": "y (c x - d)"}, real="e")
+QUOTA = Model({"x": "x (1 - x) - min(h, q x)"})
+TENT = Map({"x": "r min(x, 1 - x) + p"})
+FOCUS = Model({"u": "abs(u) - v", "v": "3 (u - p + 1)"}, real="u v")
+BORDER = "border-collision"
 U, UV, FREE = origin("u"), origin("u v"), {"S": "L/m", "I": 0}
 HALF, WASHOUT, LEVEL = {"x": "K/2"}, {"s": 1, "x": 0}, {"x": "1 - 1/r", "y": "1 - 1/r"}
 ROTATION = delayed("t v - p u + u^2", "u v")
@@ -122,6 +126,15 @@ CASES = {
     "stays on the circle": (
         "undecided", ROTATION, UV, "neimark-sacker", "t", 1, {"where": {"p": 1}},
     ),
+    "ends at a kink": (
+        "proved", QUOTA, {"x": "1 - q"}, BORDER, "h", "q (1 - q)", {"when": "2 q > 1"},
+    ),
+    "stable on both sides": ("undecided", QUOTA, {"x": "1 - q"}, BORDER, "h", "q (1 - q)"),
+    "short of the kink": ("refuted", QUOTA, {"x": "1 - q"}, BORDER, "h", "2 q (1 - q)"),
+    "a focus at a kink": ("proved", FOCUS, UV, BORDER, "p", 1),
+    "a mild tent": ("undecided", TENT, {"x": "1/2"}, BORDER, "p", "(1 - r)/2"),
+    "kink of a map": ("proved", line("p - 1 - abs(u) - u/2", Map), U, BORDER, "p", 1),
+    "grazes the kink": ("undecided", line("(p - 1)^2 - abs(u)"), U, BORDER, "p", 1),
 }  # fmt: skip
 
 
@@ -168,6 +181,9 @@ def test_the_verdict_is_right_and_the_verifier_agrees(name):
         ("Neimark-Sacker", "conclusion", "kind", "flip"),
         ("crossing as fold", "conclusion", "kind", "transcritical"),
         ("fold as transcritical", "conclusion", "kind", "fold"),
+        ("kink of a map", "model", "equations", {"u": "p - 1 - Abs(u)/3 - u/2"}),
+        ("kink of a map", "model", "equations", {"u": "(p - 1)**2 - Abs(u) - u/2"}),
+        ("short of the kink", "conclusion", "at", "q*(1 - q)"),
         ("fold misplaced", "conclusion", "at", "K*r/4"),
     ],
 )

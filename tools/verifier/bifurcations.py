@@ -8,7 +8,8 @@ from .spectra import characteristic, det, divided, has_kind, hurwitz_minors
 from .statement import TINY, Statement
 
 OF_BOTH = ("transcritical", "forward", "backward", "fold")
-OF_FLOWS, OF_MAPS = (*OF_BOTH, "hopf"), (*OF_BOTH, "flip", "neimark-sacker")
+OF_FLOWS = (*OF_BOTH, "border-collision", "hopf")
+OF_MAPS = (*OF_BOTH, "border-collision", "flip", "neimark-sacker")
 
 
 def _adjugate(matrix: sp.Matrix) -> sp.Matrix:
@@ -37,15 +38,16 @@ def _threshold(s: Statement, p: sp.Symbol) -> tuple[Values, list[Is]]:
 
 
 class Point:
-    """The statement's point, at its threshold."""
+    """The statement's point, at its threshold. With `piece`, on one side of a kink."""
 
-    def __init__(self, s: Statement) -> None:
+    def __init__(self, s: Statement, piece: Values | None = None) -> None:
         self.s, self.kind, self.p = s, s.claim["kind"], s.read(s.claim["parameter"])
         require(self.kind in (OF_MAPS if s.discrete else OF_FLOWS), "no kind of this model")
         require(self.p.is_Symbol and self.p not in s.rates, "that is no parameter")
         self.fixed, self.known = _threshold(s, self.p)
         self.at = {x: value.xreplace(self.fixed) for x, value in s.point.items()} | self.fixed
         self.states, self.drift = list(s.rates), sp.Matrix(list(s.drift.values()))
+        self.drift = self.drift.xreplace(piece or {})
         self.general = self.drift.jacobian(self.states)
         self.matrix, self.push = self.there(self.general), self.there(self.drift.diff(self.p))
         is_closed = not sp.Tuple(*s.point.values()).has(*self.states)
@@ -58,7 +60,9 @@ class Point:
         kinks = (sp.Abs, sp.Min, sp.Max, sp.sign, sp.Heaviside)
         require(not self.drift.has(*kinks), "the model is not smooth")
         parts = sp.Tuple(*self.drift, *self.general)
-        may_vanish = [] if self.kind in ("fold", "transcritical") else self.states
+        may_vanish = (
+            [] if self.kind in ("fold", "transcritical", "border-collision") else self.states
+        )
         roots = [power.base for power in parts.atoms(sp.Pow) if not power.exp.is_integer]
         inside = [Is(base, ">") for base in roots if base not in may_vanish]
         return every([*needs(parts), *inside]).at(self.at)
@@ -149,6 +153,30 @@ def _pair(point: Point) -> Is:
     return every([critical, Is(point.slope(test), "!=")])
 
 
+def _collision(point: Point, at_rest: Is) -> None:
+    """Feigin's test on the two smooth pieces or, if it is refuted, that the kink is elsewhere."""
+    s, kinks = point.s, list(point.drift.atoms(sp.Abs, sp.Min, sp.Max))
+    require(len(kinks) == 1 and len(kinks[0].args) <= 2, "the model has not just one kink")
+    (kink,) = kinks
+    one, other = (kink.args[0], -kink.args[0]) if isinstance(kink, sp.Abs) else kink.args
+    first, second = Point(s, {kink: one}), Point(s, {kink: other})
+    smooth = every([first.is_smooth(), second.is_smooth()])
+    on_kink = Is(one - other, "==").at(point.at)
+    if not s.proved:
+        return s.confirm(smooth, on_kink.false())
+
+    def is_kind(side: Point, kind: str) -> Is:
+        jacobian = side.matrix + int(s.discrete) * sp.eye(len(side.states))
+        return has_kind([characteristic(jacobian)], kind, s.discrete)
+
+    pairs = [] if point.states[3:] else [(first, second), (second, first)]
+    changes = [every([is_kind(a, "stable"), is_kind(b, "unstable")]) for a, b in pairs]
+    sizes = cancelled(det(first.matrix) * det(second.matrix))
+    s.prove(point.known, every([smooth, at_rest, on_kink, Is(sizes, "!=")]), "the equilibrium")
+    s.prove(point.known, some([Is(sizes, "<"), *changes]), "the change at the kink")
+    s.prove(point.known, Is(first.slope(one - other), "!="), "the crossing of the kink")
+
+
 def _is_critical(point: Point) -> bool:
     """Whether an eigenvalue at the witness lies where this kind needs one."""
     s = point.s
@@ -170,12 +198,16 @@ def bifurcates(s: Statement) -> None:
     has_pivot = "invader" in s.proof or "pivot" in s.proof
     own = "invader" if point.kind in ("forward", "backward") else "pivot"
     require(not has_pivot or (point.kind in OF_BOTH and own in s.proof), "a hint of another kind")
-    if s.proved:
+    if not s.proved and is_true(at_rest.false().at(s.witness)):
+        return
+    if point.kind == "border-collision":
+        _collision(point, at_rest)
+    elif s.proved:
         require(has_pivot or point.kind not in OF_BOTH, "the proof names no pivot")
         s.prove(point.known, every([point.is_smooth(), at_rest]), "the equilibrium")
         conditions = _real if has_pivot else _flip if point.kind == "flip" else _pair
         s.prove(point.known, conditions(point), "a hypothesis")
     elif has_pivot:
         s.confirm(point.is_smooth(), at_rest, _real(point))
-    elif not is_true(at_rest.false().at(s.witness)):
+    else:
         require(not _is_critical(point), "an eigenvalue is critical")
