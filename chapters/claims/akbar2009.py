@@ -23,6 +23,7 @@ counts = Model(  # (3.17) to (3.19)
     },
     where={"H": "X + Y", "d": "b - r"},
     nonnegative=["theta"],
+    given=["theta < 1"],
 )
 model = Model(  # (3.20) to (3.22)
     {
@@ -31,13 +32,15 @@ model = Model(  # (3.20) to (3.22)
         "P": "(k*a*(1 + (q - 1)*M)*H - c)*P",
     },
     nonnegative=["theta"],
+    given=["theta < 1"],
 )
 hunt = Model({"H": "r*(1 - H/K)*H - a*H*P", "P": "k*a*H*P - c*P"})  # (3.1) and (3.2)
 sis = Model(  # (3.10) and (3.11)
     {"H": "r*(1 - H/K)*H", "M": "(beta*(1 - M) - (gamma + b - theta*r*H/K))*M"},
     nonnegative=["theta"],
+    given=["theta < 1"],
 )
-prey_assumptions = ["b > r", r"\theta < 1"]  # the first says that the death rate d is positive
+prey_assumptions = ["b > r"]  # the death rate d is positive
 assumptions = [*prey_assumptions, r"q \geq 1"]
 
 table = dict(beta=1.55, gamma=0.15, r=1, c=1, k=1, a=1, K=2.6, b=0.9, theta=0.8)
@@ -356,8 +359,8 @@ paper.record(
 
 # Section 3.1.2: the SIS model
 
-death = r"\left[d + \frac{(1 - \theta)rH}{K}\right]"
-birth = r"\left(b - \frac{\theta rH}{K}\right)"
+death = r"\left[d + \frac{(1 - \theta)r H}{K}\right]"
+birth = r"\left(b - \frac{\theta r H}{K}\right)"
 rest_of_3_8 = rf" - {death} X - \frac{{\beta XY}}{{H}} + \gamma Y"
 paper.record(
     "eq3-8",
@@ -381,8 +384,8 @@ paper.record(
     "section 3.1.2, after the list of symbols",
     r"Crowding acts on deaths at $\theta = 0$, and on births at $\theta = 1$.",
     check.all_of(
-        check.formula([birth, death], ["b", "d + rH/K"], where={"theta": 0}, about=counts),
-        check.formula([birth, death], ["b - rH/K", "d"], where={"theta": 1}, about=counts),
+        check.formula(["b", "d + r H/K"], [birth, death], where={"theta": 0}),
+        check.formula(["b - r H/K", "d"], [birth, death], where={"theta": 1}),
         printed=r"Density limits growth through the death rate when $\theta = 0$, and through the "
         r"birth rate when $\theta = 1$.",
     ),
@@ -561,7 +564,8 @@ paper.record(
     replaces=["sis-e4-stable"],
 )
 
-ratios = {"R_0": r"\frac{\beta}{\gamma + b - \theta r}", "R_0^m": r"\frac{\beta}{\gamma + b}"}
+R_m = sp.Symbol("R_0^m", real=True)
+ratios = {"R_0": r"\frac{\beta}{\gamma + b - \theta r}", R_m: r"\frac{\beta}{\gamma + b}"}
 in_sis = {"given": prey_assumptions, "where": ratios}
 paper.record(
     "sis-r0",
@@ -574,10 +578,10 @@ paper.record(
                 m.r0([M], at={H: prey, M: 0}, new_infections={M: beta * (1 - M) * M})
                 for prey in (K, 0)
             ],
-            name=list(ratios),
+            name=["R_0", "R_0^m"],
             about=sis,
         ),
-        check.implies([], r"R_0 \geq R_0^m", about=sis, **in_sis),
+        check.implies([], sp.Symbol("R_0", real=True) >= R_m, about=sis, **in_sis),
     ),
     reading="$R_0$ is taken at $H = K$, and $R_0^m$ at $H = 0$.",
 )
@@ -587,9 +591,9 @@ paper.record(
     "$E_3$ has $M = 1 - 1/R_0^m$, which is positive for $R_0^m > 1$.",
     check.all_of(
         check.formula(
-            ["0", r"1 - \frac{1}{R_0^m}"], lambda E: E.point, name="E_3", where=ratios, about=sis_E3
+            ["0", 1 - 1 / R_m], lambda E: E.point, name="E_3", where=ratios, about=sis_E3
         ),
-        check.theorem(sis_E3, "exists", "R_0^m > 1", where=ratios),
+        check.theorem(sis_E3, "exists", R_m > 1, where=ratios),
     ),
 )
 endemic = ["K", r"1 - \frac{1}{R_0}"]
@@ -831,7 +835,7 @@ paper.record(
     ),
     reading=rf"These lines stand under $\lambda_1$, and concern $\lambda_2$ and $\lambda_3$. {MU}",
 )
-mu_1 = r"\beta kaK - \gamma kaK - bkaK + \theta rc - rqaKaK + rqc + rkaK - rc"
+mu_1 = r"\beta kaK - \gamma kaK - bkaK + \theta rc - r q a K a K + rqc + rkaK - rc"
 paper.record(
     "e4-mu1",
     r"section 3.2, $\mu_1$ at $E_4$",
@@ -1005,9 +1009,7 @@ paper.record(
     expect="refuted",
     severity="misprint",
     correction=check.all_of(
-        check.settles(
-            model.simulate(equal_risk, start, 100), model.equilibria(equal_risk).pick(H, M, P)
-        ),
+        check.settles(model.simulate(equal_risk, start, 100), E6.at(equal_risk)),
         printed="With $q = 1$, the same start also leads to a state with disease and predators.",
     ),
     effect="Figure 3.1 solves the equations, but in it the sick are the harder to catch.",
@@ -1377,7 +1379,7 @@ paper.addition(
         check.invariant(model, ["M < 1", "H <= K"], given=assumptions),
         check.formula(descent, V_dot / (k * K), name=r"\dot V/(kK)", where=in_full),
         check.implies([E4.exists_if, R < 1], known, given=assumptions, where=in_full, about=model),
-        check.implies([*known, *off_E4, *moderate, b > r, theta < 1], descent < 0),
+        check.implies([*known, *off_E4, *moderate], descent < 0, given=[b > r, theta < 1]),
         printed=r"Let $b > r$, $\theta < 1$, $q \ge 1$, $h = c/(kaK) < 1$ and $\theta^2 rh < "
         r"4(\gamma + b - \theta r)$. If $R_0 < 1$ and $\beta < \gamma + b + 2\sqrt{rh(\gamma + b "
         r"- \theta rh)}$, then $E_4$ attracts every start with $0 < H \le K$, $M < 1$ and $P > 0$.",
@@ -1386,6 +1388,7 @@ paper.addition(
         r"or $1 - M$ tends to 0, or $P$ to infinity. So Lyapunov's theorem applies.",
     ),
 )
+M_0 = sp.Symbol("M_0", positive=True)  # as near 1 as we like, so every share below 1 is covered
 by_beta_and_q = fixed(repaired, "beta", "q")
 habitat = {name: value for name, value in repaired.items() if name not in ("beta", "q")}
 R_0_there = {"R_0": model.substitute(R, habitat)}
@@ -1396,10 +1399,10 @@ paper.addition(
         by_beta_and_q.equilibria().pick(H, P, name="E_4"),
         "globally stable",
         "R_0 < 1",
-        given=["beta <= 2.1", "q >= 1", "0.9 < M_0 < 1"],
+        given=["beta <= 2.1", "q >= 1", M_0 > 0.9, M_0 < 1],
         where=R_0_there,
         lyapunov="H - ln(H (1 - M)) + P - P^* ln(P)",
-        within=["H <= 2.6", "M <= M_0"],
+        within=["H <= 2.6", M <= M_0],
     ),
 )
 paper.addition(
