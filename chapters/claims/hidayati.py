@@ -241,7 +241,7 @@ paper.record(
 paper.record(
     "fig5-reading",
     "figure 5 to 7",
-    r"At our values, the order of $\lambda_2$ and $\lambda_3$ leaves the outcome at $E_0$ alone.",
+    r"At our values, the order of $\lambda_2$ and $\lambda_3$ does not change the outcome.",
     check.all_of(
         figure(5, E0, [*saddle, r"\lambda_2 > \lambda_3"], escape, small_push),
         figure(6, E0, [*saddle, r"\lambda_2 < \lambda_3"], escape, small_push),
@@ -329,6 +329,7 @@ u = 1 + (q - 1) * I
 H_5 = c / (k * a * u)
 P_5 = r * (1 - H_5 / K) / (a * u)
 phi = a * (q - 1) * P_5 + (gamma + b - theta * r * H_5 / K) / (1 - I)
+slope = sp.Symbol("varphiprime", real=True)
 at_rest = {H: H_5, P: P_5, beta: phi}
 inside = [*model.given, I > 0, I < 1]
 
@@ -353,7 +354,12 @@ paper.addition(
         ),
         check.formula("m_11 + m_22", a_1, name="a_1", where=sizes),
         check.formula(hurwitz, a_1 * a_2 - a_3, name="a_1 a_2 - a_3", where=sizes),
-        check.formula(c * a * P_5 * u * I * (1 - I) * phi.diff(I), a_3.subs(at_rest), name="a_3"),
+        check.formula(
+            c * r * I * (1 - I) * (1 - H_5 / K) * slope,
+            a_3.subs(at_rest),
+            name="a_3",
+            where={slope: phi.diff(I)},
+        ),
         printed=r"Given $r < b$, $0 \le \theta \le 1$ and $q \ge 1$: an $E_5$ with $0 < I < 1$ is "
         r"a sink if and only if $\varphi'(I) > 0$, and it is never a Hopf point.",
         argument=r"Here $\varphi(I)$ is the $\beta$ at which $E_5$ has the infected fraction $I$, "
@@ -364,10 +370,11 @@ paper.addition(
 paper.addition(
     "coexistence-rises",
     r"For $q \le 2$, $\varphi$ rises wherever $E_5$ can lie.",
-    check.all_of(
-        check.implies([*inside, q <= 2, H_5 < K], phi.diff(I) > 0),
-        printed=r"Given $r < b$, $0 \le \theta \le 1$ and $1 \le q \le 2$: if $0 < I < 1$ and "
-        r"$c < kaK(1 + (q - 1)I)$, then $\varphi'(I) > 0$.",
+    check.implies(
+        ["q <= 2", "0 < I < 1", "c < kaK(1 + (q - 1)I)"],
+        slope > 0,
+        where={slope: phi.diff(I)},
+        about=model,
     ),
 )
 
