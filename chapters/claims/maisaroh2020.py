@@ -586,6 +586,9 @@ paper.record(
     root="thm5-i",
     correction=check.theorem(E3, "stable", [r"\xi_1 < \xi_2", *real_pair], where=mended_5),
 )
+# The chapter shows that the inequality alone is enough to make the theorem false.
+backwards = check.theorem(E3, "stable", r"\xi_1 > \xi_2", where=mended_5)
+assert backwards.verdict == "refuted"
 
 J3 = [
     [
@@ -709,6 +712,9 @@ paper.record(
     severity="misprint",
     correction=theorem_6,
 )
+# The chapter shows that the label alone is enough to make the theorem false.
+mislabelled = check.theorem(E3, "stable", routh_hurwitz, where=mended_6)
+assert mislabelled.verdict == "refuted"
 
 J4 = [
     [r"-\frac{r x_S^*}{K}", r"-\frac{x_S^*}{K}(r + \beta K)", r"-\frac{m_1 x_S^*}{b_2}"],
