@@ -49,6 +49,11 @@ def setting(values, start, until):
     return values | dict(zip(("x_S", "x_I", "y"), start, strict=True)) | {"until": until}
 
 
+def determinant(matrix):
+    """The triple product of the rows. SymPy's `det` also simplifies, which takes minutes at E4."""
+    return matrix[0, :].dot(matrix[1, :].cross(matrix[2, :]))
+
+
 def discriminant(block):
     return block.trace() ** 2 - 4 * block.det()
 
@@ -697,7 +702,9 @@ paper.record(
     "k2",
     "theorem 6",
     "The coefficient $K_2$.",
-    check.formula(printed_6["K_2"], lambda E: -E.jacobian.det(), name="K_2", where=star, about=E4),
+    check.formula(
+        printed_6["K_2"], lambda E: -determinant(E.jacobian), name="K_2", where=star, about=E4
+    ),
     reading=STAR,
 )
 routh_hurwitz = r"0 < K_2 < \frac{r x_S^* K_1}{K}"
@@ -736,7 +743,7 @@ z = sp.Symbol("lambda", real=True)
 as_printed, as_mended = (
     check.formula(
         r"\lambda^3 + \frac{r x_S^*}{K} \lambda^2 + K_1 \lambda + K_2",
-        lambda E: (z * sp.eye(3) - E.jacobian).det(),
+        lambda E: determinant(z * sp.eye(3) - E.jacobian),
         name=r"P(\lambda)",
         where=coefficients,
         about=E4,
