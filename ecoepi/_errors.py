@@ -1,8 +1,10 @@
 """The two errors that ecoepi raises, and a time limit for symbolic work."""
 
 import ctypes
+import sys
 import threading
 import time
+import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -21,6 +23,15 @@ def _own_clock() -> Callable[[], float]:
         return time.process_time
     clock = time.pthread_getcpuclockid(threading.get_ident())
     return lambda: time.clock_gettime(clock)
+
+
+def _can_be_interrupted(thread: int) -> bool:
+    """An exception is lost in a destructor or in ctypes, and would leave z3's objects half made."""
+    return not any(
+        frame.f_code.co_name in ("__del__", "from_param")
+        or (frame.f_code.co_name == "__init__" and frame.f_globals.get("__package__") == "z3")
+        for frame, _ in traceback.walk_stack(sys._current_frames()[thread])
+    )
 
 
 @contextmanager
@@ -44,9 +55,9 @@ def time_limit(seconds: float, message: str) -> Iterator[None]:
 
     def watch() -> None:
         while not done.wait(max(deadline - now(), 0.01)):
-            if now() >= deadline:
+            if now() >= deadline and _can_be_interrupted(thread.value):
                 interrupt(thread, ctypes.py_object(OutOfTime))
-                done.wait(1)  # and again, since Python drops an exception raised in a __del__
+                done.wait(1)  # and again, in case that one was lost all the same
 
     timer = threading.Thread(target=watch, daemon=True)
     try:

@@ -18,7 +18,7 @@ from .._exact.logic import example
 from .._exact.solver import GaveUp
 from .._model.system import Exact, System, listed
 from .decision import compare, exception, follows, untrue
-from .effort import within_a_minute
+from .effort import instance, limited
 from .outcome import Check, note
 from .readings import unambiguous
 from .scope import Scope, When, Where
@@ -189,9 +189,7 @@ def decide_number(statement: Statement, solutions: Solutions, allowed: range) ->
         return Check("refuted", statement, (found,), values)
 
     solutions = solutions.at(_fixed_values(hypotheses))
-    within = example(*hypotheses)
-    if within is None:
-        return Check("undecided", statement, (note("vacuous"),))
+    within = instance(*hypotheses)
     if (refuted := refutation(within)) is not None:
         return refuted
     proof: dict[str, object] = {}
@@ -250,7 +248,7 @@ def count(
     if strangers := [x for x in states if x not in model.states]:
         raise ModelError(f"{strangers[0]} is not a state of the model.")
     statement = scope.statement(Count(states, number), when)
-    return within_a_minute(
+    return limited(
         statement,
         lambda: decide_number(statement, on_face(statement, states), range(number, number + 1)),
     )

@@ -11,7 +11,7 @@ from .._exact.logic import example
 from .._exact.solver import GaveUp, needs
 from .counting import Solutions, decide_number, on_face
 from .decision import both_ways, compare, decide
-from .effort import within_a_minute
+from .effort import limited
 from .outcome import Check, note
 from .statements import Statement
 from .witnesses import all_values, place
@@ -83,7 +83,7 @@ def _sufficient(statement: Statement, condition: sp.Basic) -> Check:
         return _located(decide(statement, [*statement.hypotheses(), *is_root], condition))
     signs = tuple(part for part in sp.And.make_args(condition) if not isinstance(part, sp.Eq))
     solutions = Solutions(free, equations, (*signs, *(x > 0 for x in free if x.is_nonnegative)))
-    return within_a_minute(statement, lambda: _some_root(statement, solutions))
+    return limited(statement, lambda: _some_root(statement, solutions))
 
 
 def exists(statement: Statement) -> Check:

@@ -158,6 +158,13 @@ class Scope:
         self.where = resolved(self._definitions)
         self._refuse_second_meanings(own)
 
+    @classmethod
+    def of_model(cls, model: System, where: Where, given: When, *subjects: object) -> "Scope":
+        """The scope of a check that is about a whole model."""
+        if not isinstance(model, System):
+            raise ModelError(f"Expected a model, not {model!r}.")
+        return cls(model, where, given, *subjects)
+
     def _definition(self, item: tuple[str | sp.Symbol, Written]) -> tuple[sp.Symbol, sp.Expr]:
         name, written = item
         symbol = self._any_symbol(name) if isinstance(name, str) else self._adopt(name)

@@ -185,6 +185,8 @@ class Statement:
         The value of a parameter at its threshold.
     nonzero
         Denominators that may vanish. The statement says nothing about the values where they do.
+    may_end
+        Some solutions may end in a finite time, and the statement is about the others.
     typed
         The text from which a formula or condition was read, so that it can be shown as it was.
         Two texts may give one formula, so an entry is also kept under ``("printed", index)`` or
@@ -200,6 +202,7 @@ class Statement:
     equilibrium: Equilibrium | None = None
     fixed: Exact = field(default_factory=dict)
     nonzero: tuple[sp.Expr, ...] = ()
+    may_end: bool = False
     typed: Mapping[object, str] = field(default_factory=dict)
     doubts: tuple[Doubt, ...] = ()
 

@@ -19,7 +19,7 @@ from .._model.names import ByName
 from .._model.system import Exact, System, read_point
 from .decision import compare, exception, follows
 from .dynamics.flow import JUMPS, KINKED
-from .effort import GUESSING, within_a_minute
+from .effort import GUESSING, instance, limited
 from .outcome import Check, Note, note
 from .readings import unambiguous
 from .scope import Scope, When, Where, Written
@@ -278,9 +278,7 @@ def _not_critical(at: _Threshold, values: Exact) -> Check:
 def _decide(at: _Threshold, proof: dict[str, object]) -> Check:
     """The first step is necessary for the bifurcation, and all of them together are enough."""
     statement, hypotheses, kind = at.statement, at.hypotheses, at.claim.kind
-    within = example(*hypotheses)
-    if within is None:
-        return Check("undecided", statement, (note("vacuous"),))
+    within = instance(*hypotheses)
     if at.drift.has(*JUMPS) or (at.drift.has(*KINKED) and kind != "border-collision"):
         raise GaveUp("the model is not smooth")
     assert statement.equilibrium is not None
@@ -416,7 +414,7 @@ def bifurcation(
         and moving.meaning(claim.equation).has(symbol, *model.states)
     ):
         raise ModelError(f"at= takes a value of {symbol}, or one equation that depends on it.")
-    return within_a_minute(moving, lambda: _search(moving, model, claim))
+    return limited(moving, lambda: _search(moving, model, claim))
 
 
 def _as_point(point: Point, model: System | None) -> Equilibrium:

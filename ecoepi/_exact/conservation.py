@@ -5,28 +5,23 @@ from sympy.polys.matrices import DomainMatrix
 
 from .._model.names import key
 from .._model.system import Exact, System
-from .._model.terms import summands
+from .._model.terms import coefficients
 from .algebra import with_values
 
 
 def conserved_total(system: System, values: Exact) -> sp.Expr | None:
     """A weighted sum of the states whose terms cancel in its rate of change, if there is one."""
     states = system.states
-    coefficients: dict[sp.Expr, list[sp.Expr]] = {}  # of each function of the states, by equation
-    for i, rate in enumerate(system._drift):
-        for term in summands(with_values(rate, values), lambda bracket: bracket.has(*states)):
-            coefficient, function = term.as_independent(*states, as_Add=False)
-            coefficients.setdefault(function, [sp.S.Zero] * len(states))[i] += coefficient
+    found = [coefficients(with_values(rate, values), states) for rate in system._drift]
+    rows = {function: [c.get(function, 0) for c in found] for own in found for function in own}
     # A term that only one equation has rules that state out, which settles most models at once.
     left = list(range(len(states)))
     for _ in states:
-        holders = [[i for i in left if row[i] != 0] for row in coefficients.values()]
+        holders = [[i for i in left if row[i] != 0] for row in rows.values()]
         left = [i for i in left if [i] not in holders]
     if not left:
         return None
-    matrix = sp.Matrix(
-        [[row[i] for i in left] for row in coefficients.values()] or [[0] * len(left)]
-    )
+    matrix = sp.Matrix([[row[i] for i in left] for row in rows.values()] or [[0] * len(left)])
     for weights in DomainMatrix.from_Matrix(matrix).to_field().nullspace().to_Matrix().tolist():
         first = next(w for w in weights if w != 0)
         return sp.Add(

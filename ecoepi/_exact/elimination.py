@@ -1,7 +1,6 @@
 """Solve polynomial systems exactly: by factors, linear steps, resultants and root isolation."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -11,7 +10,7 @@ from typing import NamedTuple
 import flint
 import sympy as sp
 
-from .._model.terms import summands
+from .._model.terms import coefficients
 from .algebra import MAX_TERMS, Poly, Ring, TooLarge, plainly_positive, tidy, vanishes
 from .intervals import balls, enclose, middle, precision
 from .kinks import Bound
@@ -91,16 +90,13 @@ def _abbreviated(
     short: dict[sp.Expr, sp.Symbol] = {}
 
     def abbreviate(equation: sp.Expr) -> sp.Expr:
-        coefficients: dict[sp.Expr, sp.Expr] = defaultdict(lambda: sp.S.Zero)
-        for term in summands(equation, lambda bracket: bracket.has(*unknowns)):
-            coefficient, function = term.as_independent(*unknowns, as_Add=False)
-            coefficients[function] += coefficient
-        for function, c in coefficients.items():
+        found = coefficients(equation, unknowns)
+        for function, c in found.items():
             for s in (1, -1):
                 if c.is_Add and plainly_positive(s * c):
                     name = sp.Dummy(f"k{len(short)}", positive=True)
-                    coefficients[function] = s * short.setdefault(s * c, name)
-        return sp.Add(*(c * function for function, c in coefficients.items()))
+                    found[function] = s * short.setdefault(s * c, name)
+        return sp.Add(*(c * function for function, c in found.items()))
 
     shorter = [abbreviate(e) for e in equations]
     sums = {k: total for total, k in short.items()}

@@ -71,6 +71,14 @@ class _Reader:
             return function == x and not self.discrete and not net
         return not (self.discrete and self.is_survival(term, slope))
 
+    def births(self, x: sp.Symbol) -> list[sp.Expr]:
+        """The gain in a net rate, as in (b - g) I, if no other infected state can supply `x`."""
+        gains = filter(_is_written_positive, self.terms[x])
+        if self.discrete or sp.Tuple(*gains).has(*set(self.infected) - {x}):
+            return []
+        own = sp.Add(*(term for term in self.terms[x] if not (term / x).has(*self.states)))
+        return list(filter(_is_written_positive, summands(own, _is_difference)))
+
     def is_output(self, x: sp.Symbol, term: sp.Expr) -> bool:
         """Like p I/(1 + aZ): progression or shedding that something only slows down."""
         above, below = sp.fraction(term, exact=True)
@@ -100,5 +108,6 @@ def guess(system: System, infected: Sequence[sp.Symbol], *, pools: bool) -> list
     """The new infections in each infected state. With `pools`, (N - I - R) counts as one factor."""
     reader = _Reader(system, infected, pools)
     new = {x: [t for t in reader.terms[x] if reader.is_new(x, t)] for x in infected}
+    new = {x: terms or reader.births(x) for x, terms in new.items()}
     surer = [sp.Add(*(t for t in new[x] if not reader.is_output(x, t))) for x in infected]
     return surer if any(surer) else [sp.Add(*terms) for terms in new.values()]

@@ -138,7 +138,7 @@ def _rounded(problem: Problem, symbols: list[sp.Symbol]) -> Exact:
         for guess in dict.fromkeys([1, *(near.limit_denominator(d) for d in (1, 4, 10, 100))]):
             problem.solver.push()
             problem.require(problem.term(symbol) == problem.term(sp.Rational(guess)))
-            if problem.solver.check() == z3.sat:
+            if problem.answer() == z3.sat:
                 values = {s: problem.value(s) for s in symbols}
                 break
             problem.solver.pop()

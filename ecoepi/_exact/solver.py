@@ -43,6 +43,10 @@ class GaveUp(Exception):
     """The question is beyond the solver, or beyond the effort allowed."""
 
 
+class OutOfTime(Exception):
+    """A search has used up its seconds. Unlike GaveUp, this ends it, and no other way is tried."""
+
+
 @contextmanager
 def budget(*, share: float = 1.0, seconds: float = float("inf")) -> Iterator[None]:
     """Give each question this `share` of the usual effort, and all of them so many `seconds`."""
@@ -145,17 +149,25 @@ class Problem:
         solver.set(rlimit=max(int(EFFORT * share * _share.get()), 1), timeout=1000 * SECONDS)
         return solver
 
+    def answer(self) -> z3.CheckSatResult:
+        """z3's answer. It catches Ctrl-C itself, so that is raised again."""
+        answer = self.solver.check()
+        if answer == z3.unknown and "keyboard" in self.solver.reason_unknown():
+            raise KeyboardInterrupt
+        return answer
+
     def solvable(self) -> bool:
-        end = time.monotonic() + min(SECONDS, _deadline.get() - time.thread_time())
-        demands = self.solver.assertions()
+        left = _deadline.get() - time.thread_time()
+        end, demands = time.monotonic() + min(SECONDS, left), self.solver.assertions()
         for attempt in _ATTEMPTS:
             self.solver = self._solver(*attempt)
             self.solver.add(demands)
             self.solver.set(timeout=max(int(1000 * (end - time.monotonic())), 0) + 1)
-            if (answer := self.solver.check()) != z3.unknown:
+            if (answer := self.answer()) != z3.unknown:
                 return bool(answer == z3.sat)
             if time.monotonic() >= end:
-                raise GaveUp("z3 ran out of time, so a quicker or idler machine may decide this")
+                late = OutOfTime if left < SECONDS else GaveUp
+                raise late("time ran out, so a quicker or idler machine may decide this")
         raise GaveUp("z3 reached its limit of effort")
 
     def value(self, symbol: sp.Symbol) -> z3.ArithRef:

@@ -1,6 +1,6 @@
 """The parts of a formula, as the integrators and the exact analysis both need them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import sympy as sp
 
@@ -17,13 +17,31 @@ def leaves(expr: sp.Expr) -> set[sp.Expr]:
     return set() if expr.is_Rational else {expr}
 
 
-def summands(expr: sp.Expr, opens: Callable[[sp.Expr], bool]) -> list[sp.Expr]:
-    """The terms of `expr`, after multiplying out just those brackets that `opens` accepts."""
+def summands(
+    expr: sp.Expr, opens: Callable[[sp.Expr], bool], powers: bool = False
+) -> list[sp.Expr]:
+    """The terms of `expr`, after multiplying out just those brackets that `opens` accepts.
+
+    With `powers`, their squares and higher powers are multiplied out too.
+    """
     if expr.is_Add:
-        return [part for term in expr.args for part in summands(term, opens)]
+        return [part for term in expr.args for part in summands(term, opens, powers)]
     parts = sp.Mul.make_args(expr)
-    for i, bracket in enumerate(parts):
-        if bracket.is_Add and opens(bracket):
-            products = (sp.Mul(*parts[:i], term, *parts[i + 1 :]) for term in bracket.args)
-            return [part for product in products for part in summands(product, opens)]
+    for i, part in enumerate(parts):
+        bracket, power = part.as_base_exp() if powers else (part, sp.S.One)
+        if bracket.is_Add and power.is_Integer and power > 0 and opens(bracket):
+            rest = (*parts[:i], *parts[i + 1 :], bracket ** (power - 1))
+            products = (sp.Mul(term, *rest) for term in bracket.args)
+            return [term for product in products for term in summands(product, opens, powers)]
     return [expr]
+
+
+def coefficients(
+    expr: sp.Expr, states: Sequence[sp.Symbol], powers: bool = False
+) -> dict[sp.Expr, sp.Expr]:
+    """The coefficient of each function of the `states` in `expr`. Denominators are left whole."""
+    found: dict[sp.Expr, sp.Expr] = {}
+    for term in summands(expr, lambda bracket: bracket.has(*states), powers):
+        coefficient, function = term.as_independent(*states, as_Add=False)
+        found[function] = found.get(function, 0) + coefficient
+    return found

@@ -134,7 +134,8 @@ class Wording:
             case said.Bounded():
                 quantity, bound = (as_shown(part, statement) for part in (claim.quantity, claim.by))
                 quantity = rf"\left({quantity}\right)" if claim.quantity.is_Add else quantity
-                text = self.say("bounded", limit=rf"$\limsup {quantity} \le {bound}$")
+                phrase = "bounded_if_lasting" if statement.may_end else "bounded"
+                text = self.say(phrase, limit=rf"$\limsup {quantity} \le {bound}$")
             case said.Invariant():
                 return self.say("invariant", region=self._conditions(claim.region, statement))
             case said.NoCycles():

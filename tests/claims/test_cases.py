@@ -26,8 +26,8 @@ def test_verdict(name):
         ("not positive", "not shown to be least"),
         ("a wall with no slope", "cusp"),
         ("a root lets solutions leave", "no derivative"),
-        ("touches without crossing", "transversality"),
-        ("degenerate", "the sign of a"),
+        ("touches without crossing", "changes with the parameter"),
+        ("degenerate", "is positive"),
         ("where its formulas are 0/0", "special values"),
         ("flip on one side", "not smooth"),
     ],
@@ -40,9 +40,9 @@ def test_a_theorem_shows_every_hypothesis():
     named = HOLLING.equilibria().pick("x", "y", name="E_2")
     found = check.theorem(named, "stable", "K < c", given="d < 1/2", where={"c": "1 + d"})
     assert found.printed == (
-        r"Given $d < \frac{1}{2}$, wherever $E_2$ exists: if $K < c$, then $E_2$ is stable."
+        r"Given $d < \frac{1}{2}$, wherever $E_2$ exists, it is stable if $K < c$."
     )
-    assert "$c = d + 1$" in found.checked
+    assert "$c = 1 + d$" in found.checked
     assert result("standing assumption").printed.startswith("Given $A < K$")
 
 
@@ -66,7 +66,7 @@ def test_a_range_that_the_verdict_rests_on_is_in_the_statement():
         (lambda: check.count(LOTKA, "x", 1, where={"x": 1}), "the state x"),
         (lambda: check.bifurcation(at(HOLLING, "x y"), "hopf", "K", 3, where={"K": 2}), "free"),
         (lambda: check.formula("a/3", 1 / 3 * a), "rounded float"),
-        (lambda: check.formula("e^(-a)", sp.exp(-a)), "exp"),
+        (lambda: check.formula("e a", sp.E * a), "exp"),
         (lambda: check.formula("2 pi/a", 2 * sp.pi / a), "sympy.pi"),
         (
             lambda: check.eigenvalues(["i sqrt(r d)", "-i sqrt(r d)"], at(NEUTRAL, "x y").jacobian),
@@ -152,9 +152,17 @@ def test_symbols_are_matched_honoured_or_refused():
 
 def test_a_formula_at_a_point_with_no_closed_form_uses_its_constraint():
     point = CUBIC.equilibria()[0]
-    assert check.formula("(a - x^3)/b", point.point["x"]).verdict == "proved"
-    assert check.formula({"x": "(a + x^3)/b"}, point.point).verdict == "refuted"
-    assert check.formula("2b - 3a/x", point.jacobian[0, 0]).verdict == "proved"
+    assert check.formula("(a - x^3)/b", point.point["x"], about=point).verdict == "proved"
+    assert check.formula({"x": "(a + x^3)/b"}, point.point, about=point).verdict == "refuted"
+    assert check.formula("2b - 3a/x", point.jacobian[0, 0], about=point).verdict == "proved"
+
+
+def test_a_verdict_does_not_depend_on_what_was_solved_before():
+    y = Model({"x": "1 - x^3 - a x", "y": "b x^3 - y"}).equilibria()[-1].point["y"]
+    before = check.formula("b*(2 - a x)", y)
+    Model({"x": "2 - x^3 - a x", "y": "b x^3 - y"}).equilibria()
+    assert repr(check.formula("b*(2 - a x)", y)) == repr(before)
+    assert before.verdict == "undecided" and "about=" in before.evidence
 
 
 def test_a_formula_built_from_such_a_point_is_not_refuted_away_from_it():
@@ -168,7 +176,7 @@ def test_a_formula_built_from_such_a_point_is_not_refuted_away_from_it():
         assert found.verdict == "undecided" and "about=" in found.evidence
         assert compare(right, derived, about=point).verdict == "proved"
         assert compare(right, derived, about=CUBIC).verdict == "refuted"
-        assert compare(wrong, derived).verdict == "refuted"
+        assert compare(wrong, derived, about=point).verdict == "refuted"
 
 
 def test_an_earlier_equilibrium_does_not_claim_a_bare_symbol():
@@ -179,10 +187,11 @@ def test_an_earlier_equilibrium_does_not_claim_a_bare_symbol():
 def test_a_squared_r0_is_another_convention():
     vectors = Model({"h": "a (1 - h) v - g h", "v": "b (1 - v) h - m v"})
     R0 = vectors.r0(["h", "v"], at={"h": 0, "v": 0})
-    found = check.formula("a b/(g m)", R0)
+    assert "name=" in check.formula("a b/(g m)", R0).evidence
+    found = check.formula("a b/(g m)", R0, name="R_0")
     assert found and "convention" in found.evidence and "threshold" in found.evidence
     assert check.formula("a b/(g + m)", R0).verdict == "refuted"
-    assert check.formula("a", sp.sqrt(a)).verdict == "refuted"
+    assert check.formula("a", sp.sqrt(a), name="q").verdict == "refuted"
 
 
 def test_no_proof_at_a_kink():

@@ -18,7 +18,7 @@ def test_a_flipped_sign_turns_proved_into_refuted(eco):
     assert result.verdict == "refuted" and not result
     assert "J_{1,2}" in result.correct and "other 8 entries agree" in result.evidence
     assert (matrix - eco.jacobian)[0, 1].subs(result.witness) != 0
-    assert r"\boxed" in result._repr_html_()
+    assert result._marked[0] != result._marked[1] and "J_{1,2}" in result._repr_html_()
 
 
 @pytest.mark.parametrize(

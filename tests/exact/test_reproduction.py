@@ -233,3 +233,19 @@ def test_names_may_come_in_any_usual_form():
     assert model.r0(model.states[0], {"I": 0}) == model.parse("b")
     with pytest.raises(ModelError, match="takes a dict"):
         model.r0("I", {"I": 0}, new_infections=["b I"])
+
+
+@pytest.mark.parametrize(
+    ("equations", "expected"),
+    [
+        ({"I": "(b - g) I - b I^2/N"}, "b/g"),
+        ({"I": "-(g + m - b N) I - b I^2"}, "b N/(g + m)"),
+        ({"I": "I (b - g - b I/N) - m I"}, "b/(g + m)"),
+        ({"I": "m (q - 1) I - c I^2"}, "q"),
+        ({"I": "(b - g) I - b I (I + J)", "J": "c J (1 - I - J) - m J"}, "max(b/g, c/m)"),
+        ({"I": "(b - g) I - b I (I + J)", "J": "g I - m J"}, "b/g"),
+    ],
+)
+def test_a_net_rate_is_split_if_nothing_else_infects(equations, expected):
+    model = Model(equations)
+    assert model.r0(equations, dict.fromkeys(equations, 0)) == model.parse(expected)

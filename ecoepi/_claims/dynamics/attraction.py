@@ -18,7 +18,6 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from ..._errors import ModelError
-from ..._exact.algebra import tidy
 from ..._exact.solver import GaveUp
 from ..decision import compare, follows
 from ..outcome import Note, note
@@ -27,6 +26,7 @@ from .bounds import Chain, Limit, limit_notes
 from .flow import Flow
 from .frames import Frame
 from .lyapunov import Lyapunov, falling_parts
+from .regions import repels
 
 
 @dataclass(frozen=True)
@@ -84,17 +84,6 @@ def _solved(facts: Sequence[sp.Basic], flow: Flow) -> tuple[sp.Basic, ...]:
     """``x - a = 0`` as ``x = a``."""
     pairs = [(f, *f.lhs.as_independent(*flow.states, as_Add=True)) for f in facts]
     return tuple(compare(moving, fact.rel_op, -constant) for fact, constant, moving in pairs)
-
-
-def repels(quantity: sp.Expr, flow: Flow, known: Sequence[sp.Basic]) -> bool:
-    """Whether `quantity` starts positive, is never negative, and grows wherever it is small."""
-    rate = flow.rate(quantity)
-    grows = compare(rate, ">") | compare(tidy(rate / quantity), ">")
-    return (
-        flow.shows(compare(quantity, ">="))
-        and flow.shows(compare(quantity, ">"), flow.inside)
-        and flow.shows(grows, [*known, compare(quantity, "==")])
-    )
 
 
 def _new_facts(proof: Attraction, persistence: bool) -> list[sp.Basic]:

@@ -21,7 +21,7 @@ from ..._exact.logic import example
 from ..._exact.solver import GaveUp, budget
 from ..._model.system import Exact, System
 from ..decision import compare
-from ..effort import GUESSING, within_a_minute
+from ..effort import GUESSING, instance, limited
 from ..outcome import Check, Note, note
 from ..readings import unambiguous
 from ..scope import Scope, When, Where, Written
@@ -263,9 +263,7 @@ def _decide(statement: Statement, claim: Bounded) -> Check:
 
 def _prove(statement: Statement, claim: Bounded) -> Check:
     flow = Flow.of(statement, claim.within)
-    within = example(*flow.hypotheses, *flow.region)
-    if within is None:
-        return Check("undecided", statement, (note("vacuous"),))
+    within = instance(*flow.hypotheses, *map(statement.written_out, claim.within), *flow.region)
     require_invariant(flow)
     by = None if claim.by is None else statement.written_out(claim.by)
     chain, limits = _proof(statement.written_out(claim.quantity), by, flow)
@@ -274,9 +272,11 @@ def _prove(statement: Statement, claim: Bounded) -> Check:
         notes = [note("pulled", total=last.quantity, level=last.level, pull=last.pull)]
     else:
         notes = chain.notes() + limit_notes(limits)
-    notes += [note("while_defined")] if flow.singular else []
+    weights = [limits[-1].quantity.diff(x) if x.is_nonnegative else x for x in flow.states]
+    is_total = all(not flow.moves(w) and flow.always(compare(w, ">")) for w in weights)
     bound = limits[-1].level if claim.by is None else claim.by
     found = replace(statement, conclusion=replace(claim, by=bound), nonzero=flow.singular)
+    found = replace(found, may_end=not (chain or is_total))
     return Check("proved", found, tuple(notes), within, bound, {"chain": chain, "limits": limits})
 
 
@@ -298,14 +298,18 @@ def bounded(
     to a region, which must then be invariant.
 
     It proves nothing of maps, nor where a population under a root can reach zero. The search ends
-    after 45 seconds of processor time.
+    after 45 seconds of processor time. Unless the proof also shows that no solution ends in a
+    finite time, the result says that it is about those that do not.
+
+    Examples
+    --------
+    >>> check.bounded(Model({"S": "A - b S I - m S", "I": "b S I - m I"}), "S + I").found
+    A/m
     """
-    if not isinstance(model, System):
-        raise ModelError(f"Expected a model, not {model!r}.")
-    scope = Scope(model, where, given, quantity, by, when, within)
+    scope = Scope.of_model(model, where, given, quantity, by, when, within)
     bound = None if by is None else scope.formula(by, strict=True)
     claim = Bounded(scope.formula(quantity, strict=True), bound, scope.conditions(within))
     statement = scope.statement(claim, when)
     if bound is not None and statement.written_out(bound).has(*model.states):
         raise ModelError(f"The bound {bound} must not hold a state.")
-    return within_a_minute(statement, lambda: _decide(statement, claim))
+    return limited(statement, lambda: _decide(statement, claim))

@@ -6,11 +6,10 @@ import sympy as sp
 
 from ..._errors import ModelError
 from ..._exact.algebra import tidy
-from ..._exact.logic import example
 from ..._exact.solver import GaveUp
 from ..._model.system import System
 from ..decision import compare
-from ..effort import within_a_minute
+from ..effort import instance, limited
 from ..outcome import Check, note
 from ..readings import unambiguous
 from ..scope import Scope, When, Where, Written
@@ -46,9 +45,7 @@ def _one_sign(flow: Flow, factor: sp.Expr) -> tuple[sp.Expr, str] | None:
 
 def _decide(statement: Statement, dulac: sp.Expr | None) -> Check:
     flow = replace(Flow.of(statement), walls=())
-    within = example(*flow.hypotheses)
-    if within is None:
-        return Check("undecided", statement, (note("vacuous"),))
+    within = instance(*flow.hypotheses)
     if not all(
         flow.is_smooth(f) and flow.has_derivative(f, flow.inside) for f in flow.rates.values()
     ):
@@ -83,4 +80,4 @@ def no_cycles(
     scope = Scope(model, where, given, dulac, when)
     statement = scope.statement(NoCycles(), when)
     factor = None if dulac is None else scope.formula(dulac, strict=True).xreplace(scope.where)
-    return within_a_minute(statement, lambda: _decide(statement, factor))
+    return limited(statement, lambda: _decide(statement, factor))

@@ -110,7 +110,7 @@ class Flow:
 
     @cached_property
     def singular(self) -> tuple[sp.Expr, ...]:
-        """The denominators that may vanish in the region. Solutions are followed until one does."""
+        """The denominators that may vanish in the region."""
         divisors = [part for part, op in needs(sp.Tuple(*self.rates.values())) if op == "!="]
         return tuple(d for d in divisors if self.moves(d) and not self.shows(compare(d, "!=")))
 

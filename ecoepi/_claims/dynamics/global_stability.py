@@ -14,7 +14,7 @@ from ..._exact.logic import example, holds
 from ..._exact.solver import GaveUp, budget
 from ..._model.system import Exact
 from ..decision import compare, follows, untrue
-from ..effort import GUESSING, within_a_minute
+from ..effort import GUESSING, instance, limited
 from ..outcome import Check, note
 from ..scope import Scope, When, Where, Written
 from ..statements import Conditions, GloballyStable, Statement, substituted
@@ -27,11 +27,11 @@ from ..witnesses import (
     place,
 )
 from . import guess_functions
-from .attraction import Attraction, attempts, is_sink, narrowed, repels, with_function
+from .attraction import Attraction, attempts, is_sink, narrowed, with_function
 from .bounds import find_chain, find_limits, short_ones
 from .flow import Flow, inequalities
 from .frames import Frame, frames
-from .regions import require_invariant
+from .regions import repels, require_invariant
 
 _STAR = re.compile(r"\^(\*|\\ast|\\star|\{\s*(\*|\\ast|\\star)\s*\})|[*∗](?=\s*($|[-+/),]))")
 
@@ -176,10 +176,8 @@ def _is_necessary(statement: Statement, within: Conditions) -> bool:
 
 
 def _decide(statement: Statement, within: Conditions, function: sp.Expr | None) -> Check:
-    can_hold = example(*statement.hypotheses())
-    positive = [compare(x, ">") for x in statement.point if x.is_nonnegative]
-    if can_hold is None or example(*within, *positive) is None:
-        return Check("undecided", statement, (note("vacuous"),))
+    can_hold = instance(*statement.hypotheses())
+    instance(*within, *(compare(x, ">") for x in statement.point if x.is_nonnegative))
     if (refuted := _counterexample(statement, within)) is not None:
         return refuted
     proof = _prove(statement, within, function)
@@ -223,4 +221,4 @@ def globally_stable(
             if s.name in spelt and s not in equilibrium.model.parameters
         })  # fmt: skip
     written = tuple(map(statement.written_out, region))
-    return within_a_minute(statement, lambda: _decide(statement, written, function))
+    return limited(statement, lambda: _decide(statement, written, function))

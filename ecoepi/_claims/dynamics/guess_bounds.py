@@ -1,36 +1,19 @@
 """Guesses at weighted sums of populations, and at levels above which they cannot grow."""
 
 from collections.abc import Iterator
-from itertools import product
 
 import sympy as sp
 
 from ..._exact.algebra import factors, sign, tidy
 from ..._model.system import Exact
+from ..._model.terms import coefficients, summands
 from ..decision import compare
 from .flow import Flow
 
 
-def _multiplied_out(expr: sp.Expr, flow: Flow) -> list[sp.Expr]:
-    if not flow.moves(expr):
-        return [expr]
-    if expr.is_Add:
-        return [term for part in expr.args for term in _multiplied_out(part, flow)]
-    if expr.is_Pow and expr.exp.is_Integer and expr.exp > 1:
-        parts = [expr.base] * int(expr.exp)
-    elif expr.is_Mul:
-        parts = list(expr.args)
-    else:
-        return [expr]
-    return [sp.Mul(*terms) for terms in product(*(_multiplied_out(p, flow) for p in parts))]
-
-
 def terms(expr: sp.Expr, flow: Flow) -> Exact:
-    """The coefficient of each product of states in `expr`. Denominators are left whole."""
-    found: Exact = {}
-    for term in _multiplied_out(expr, flow):
-        coefficient, shape = term.as_independent(*flow.states, as_Add=False)
-        found[shape] = found.get(shape, sp.S.Zero) + coefficient
+    """The coefficients of `expr` that are not zero, factored and in a fixed order."""
+    found = coefficients(expr, flow.states, powers=True)
     tidied = {shape: tidy(found[shape]) for shape in sp.ordered(found)}
     return {shape: coefficient for shape, coefficient in tidied.items() if coefficient != 0}
 
@@ -67,7 +50,7 @@ def _monomial_above(shape: sp.Expr, flow: Flow, free: set[sp.Symbol]) -> sp.Expr
         powers = {x: monomial.as_powers_dict().get(x, 0) for x in flow.states}
         return bool(min(powers.values()) < 0), sum(powers[x] for x in free), sum(powers.values())
 
-    return min((top / term for term in sp.ordered(_multiplied_out(bottom, flow))), key=cost)
+    return min((top / term for term in sp.ordered(summands(bottom, flow.moves, True))), key=cost)
 
 
 def _gains(weights: Exact, flow: Flow, free: set[sp.Symbol]) -> Iterator[tuple[sp.Expr, sp.Expr]]:

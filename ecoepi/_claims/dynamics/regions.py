@@ -1,16 +1,18 @@
 """Regions that no solution leaves, by the direction of the flow on their walls (Nagumo)."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 import sympy as sp
 
-from ..._errors import ModelError
+from ..._exact.algebra import tidy
 from ..._exact.logic import example
 from ..._exact.solver import GaveUp, needs
 from ..._model.system import Exact, System
+from ..._model.terms import coefficients, summands
 from ..decision import compare, follows
-from ..effort import within_a_minute
+from ..effort import instance, limited
 from ..outcome import Check, note
 from ..readings import unambiguous
 from ..scope import Scope, When, Where
@@ -35,6 +37,36 @@ def _is_regular(flow: Flow) -> bool:
     return flow.shows(compare(sum(weights), "=="), touching + cancelling)
 
 
+def repels(quantity: sp.Expr, flow: Flow, known: Sequence[sp.Basic]) -> bool:
+    """Whether `quantity` starts positive, is never negative, and grows wherever it is small."""
+    rate = flow.rate(quantity)
+    grows = compare(rate, ">") | compare(tidy(rate / quantity), ">")
+    return (
+        flow.shows(compare(quantity, ">="))
+        and flow.shows(compare(quantity, ">"), flow.inside)
+        and flow.shows(grows, [*known, compare(quantity, "==")])
+    )
+
+
+def _is_out_of_reach(pole: sp.Expr, flow: Flow) -> bool:
+    """Whether a denominator falls at most exponentially, and so is never zero at a finite time.
+
+    Each term of its relative rate must be non-negative, or stay finite as xy/(x² + y²) does: the
+    terms below are non-negative, and a product of two of them divides the square of what is above.
+    """
+    pole = sp.numer(tidy(pole))
+    top, bottom = sp.fraction(tidy(flow.rate(pole) / pole))
+    vanishing = [f for f in sp.Mul.make_args(bottom) if not flow.shows(compare(f, "!="))]
+    below = summands(sp.Mul(*vanishing), flow.moves, powers=True)
+    is_sum = len(below) == 1 or flow.shows(sp.And(*(compare(part, ">=") for part in below)))
+    divisors = dict.fromkeys(p * q for p in below for q in below if is_sum)
+    return all(
+        any(flow.has_derivative(shape**2 / d) for d in divisors)
+        or flow.shows(compare(coefficient * shape / bottom, ">="), flow.defined)
+        for shape, coefficient in coefficients(top, flow.states, powers=True).items()
+    )
+
+
 def require_invariant(flow: Flow) -> None:
     """Show that solutions are unique and stay in the flow's region, or give up."""
     flow.require_unique_solutions()
@@ -46,6 +78,9 @@ def require_invariant(flow: Flow) -> None:
     for wall in flow.walls:
         if not flow.shows(compare(flow.rate(wall), ">="), [compare(wall, "=="), *flow.defined]):
             raise GaveUp(f"solutions may leave the region where {wall} = 0")
+    for pole in flow.singular:  # the test of the walls has left these out
+        if not (repels(pole, flow, []) or _is_out_of_reach(pole, flow)):
+            raise GaveUp(f"solutions may reach {pole} = 0, where the model has no value")
     if not (_is_flat(flow) or _is_regular(flow)):
         raise GaveUp("the region may have a cusp")
 
@@ -76,9 +111,7 @@ def _refuted(statement: Statement, point: Exact, phrase: str, **facts: object) -
 def _decide(statement: Statement, region: list[sp.Basic]) -> Check:
     model, hypotheses = statement.model, statement.hypotheses()
     assert model is not None
-    within = example(*hypotheses, *region)
-    if within is None:
-        return Check("undecided", statement, (note("vacuous"),))
+    within = instance(*hypotheses, *region)
     if model.discrete:
         step = {x: statement.written_out(model.equations[x.name]) for x in model.states}
         stays = substituted(sp.And(*region), step)
@@ -95,8 +128,7 @@ def _decide(statement: Statement, region: list[sp.Basic]) -> Check:
     require_invariant(flow)
     if any(part.rel_op == ">" for part in region) and not _is_flat(flow):
         raise GaveUp("a curved region must include its boundary")
-    notes = [note("flows_in"), *([note("while_defined")] if flow.singular else [])]
-    return Check("proved", replace(statement, nonzero=flow.singular), tuple(notes), within)
+    return Check("proved", replace(statement, nonzero=flow.singular), (note("flows_in"),), within)
 
 
 @unambiguous
@@ -107,13 +139,18 @@ def invariant(
 
     `region` is one inequality or a list of them. A point where a solution leaves it refutes.
 
-    The model needs a value on the region's walls, up to their edges.
+    It is decided by the direction of the flow on the walls (Nagumo, 1942), and holds for as long
+    as a solution exists. Where the model divides by zero, it must be shown that no
+    solution gets there.
+
+    Examples
+    --------
+    >>> check.invariant(Model({"x": "r x (1 - x/K)"}), "x <= K").verdict
+    'proved'
     """
-    if not isinstance(model, System):
-        raise ModelError(f"Expected a model, not {model!r}.")
-    scope = Scope(model, where, given, region, when)
+    scope = Scope.of_model(model, where, given, region, when)
     conditions = scope.conditions(region)
     statement = scope.statement(Invariant(conditions), when)
     walls = inequalities(tuple(map(statement.written_out, conditions)))
     walls += [compare(x, ">=") for x in model.states if x.is_nonnegative]
-    return within_a_minute(statement, lambda: _decide(statement, list(dict.fromkeys(walls))))
+    return limited(statement, lambda: _decide(statement, list(dict.fromkeys(walls))))
