@@ -12,13 +12,14 @@ from .._errors import ModelError
 from .._exact.algebra import vanishes
 from .._exact.equilibria import Equilibrium
 from .._exact.solver import declared_signs, needs
+from .._model.calls import refuse_calls
 from .._model.conditions import replaced
 from .._model.definitions import resolved
-from .._model.formulas import matched, read_condition, read_formula, read_number
+from .._model.formulas import read_condition, read_formula, signs_allowed
+from .._model.letters import is_product, names_in
 from .._model.matrices import matrix_entries
 from .._model.names import find, is_name, key, spell
-from .._model.products import is_product, names_in
-from .._model.signs import signs_allowed
+from .._model.objects import matched, read_number
 from .._model.system import Exact, System, several
 from .decision import compare, follows
 from .statements import Conclusion, Conditions, Doubt, Equal, Holds, Possible, Statement
@@ -157,6 +158,11 @@ class Scope:
         self._definitions = (self.model.where if self.model else {}) | own
         self.where = resolved(self._definitions)
         self._refuse_second_meanings(own)
+        for written in where.values():
+            self._refuse_calls(written)
+
+    def _refuse_calls(self, written: object) -> None:
+        refuse_calls(written, self.where, self.model.states if self.model else ())
 
     @classmethod
     def of_model(cls, model: System, where: Where, given: When, *subjects: object) -> "Scope":
@@ -264,6 +270,7 @@ class Scope:
 
     def _as_typed(self, written: object, read: sp.Basic) -> sp.Basic:
         if isinstance(written, str):
+            self._refuse_calls(written)
             self._typed[read] = written
         return read
 

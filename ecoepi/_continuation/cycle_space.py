@@ -3,7 +3,8 @@
 import numpy as np
 import sympy as sp
 
-from .._model.system import Exact, System, compile_formulas
+from .._model.system import Exact, System
+from .._simulation.compiled import compile_formulas
 from .._simulation.rates import forms, precise, relative, stacked
 from .collocation import FEWEST_PIECES, Orbit, knots
 from .continuation import Stretch

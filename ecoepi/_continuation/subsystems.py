@@ -10,7 +10,8 @@ from scipy import linalg
 from .._errors import SolverError
 from .._exact.faces import Face, faces
 from .._exact.roots import has_jacobian, isolated_points, slopes
-from .._model.system import Exact, System, compile_formulas, require_given
+from .._model.system import Exact, System, require_given
+from .._simulation.compiled import compile_formulas
 from .._simulation.rates import precise
 
 ON_A_KINK = 1e-10  # a gap this small, beside its own terms, is zero but for rounding

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import sympy as sp
 
 from .._errors import ModelError
-from .._model.system import Exact, System, per_capita
+from .._model.system import Exact, System
 from .._model.terms import leaves
+from .._simulation.compiled import per_capita
 from .algebra import Ring, TooLarge, denominators, sign, undefined, with_values
 from .kinks import Bound, Switch, Switches, pieces, smooth_form
 

@@ -9,7 +9,8 @@ import sympy as sp
 import z3
 from sympy.core.evalf import PrecisionExhausted
 
-from .._model.system import Exact, compile_formulas
+from .._model.system import Exact
+from .._simulation.compiled import compile_formulas
 from .solver import COMPARE, GaveUp, Problem, declared_signs, needs, normal_form, rational
 
 #: Values to try, roundest first. Each search draws on a longer stretch of the list.

@@ -8,8 +8,9 @@ import numpy as np
 import sympy as sp
 from scipy import optimize
 
-from .._model.system import Exact, compile_formulas
+from .._model.system import Exact
 from .._model.terms import leaves, summands
+from .._simulation.compiled import compile_formulas
 from .faces import Face
 from .intervals import enclose, middle, precision
 

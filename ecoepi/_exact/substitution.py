@@ -7,8 +7,8 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from .._model.conditions import is_condition, replaced, truth
-from .._model.formulas import matched
 from .._model.names import ByName, is_name, key
+from .._model.objects import matched
 from .._model.system import Exact, System, Values, read_value, refuse_defined, require_given
 from .algebra import rules_for, with_values
 from .equilibria import Equilibrium, from_formulas
@@ -50,7 +50,7 @@ def substitute(system: System, subject: Any, values: Values | Equilibrium) -> An
     elif not hasattr(subject, "xreplace"):
         subject = system.parse(subject)
     ours = {
-        s: matched(s, system._symbols[key(s.name)])
+        s: matched(s, system._symbols[key(s.name)], kinds=())
         for s in subject.atoms(sp.Symbol)
         if not s.is_Dummy and is_name(s.name) and key(s.name) in system._symbols
     }

@@ -1,4 +1,8 @@
-"""Where the statements of a pasted block begin and end."""
+"""Where the statements of a pasted block begin and end.
+
+The text loses its comments and its LaTeX frame, gets one spelling for each sign, and is cut into
+statements. On the way a form feed marks the end of a LaTeX row, and a tab a wide gap.
+"""
 
 import bisect
 import re
@@ -9,49 +13,67 @@ from typing import NoReturn
 
 from .._errors import ModelError
 from .conditions import RELATIONS, refuse_shared_bounds
+from .dialects import END, GROUP, MARKS, UPRIGHT, script_apart, undecorated, upright_words
 from .limits import MAX_LENGTH, MAX_STATEMENTS
-from .names import LETTER_COMMANDS, MARKS
-from .notation import END, NAME, UPRIGHT, Replacement, Source, clean, tokens
+from .names import LETTER_COMMANDS
+from .notation import LABEL, NAME, Rule, Source, clean, tokens
 from .parsing import FUNCTIONS
 
-#: What surrounds the equations, and what replaces it. A form feed marks the end of a LaTeX row,
-#: and a tab a wide gap.
-_LAYOUT: list[tuple[str, Replacement]] = [
-    (r"\r\n?|[\x0b\x0c\x85\u2028\u2029]", "\n"),
-    (r"\.\.\.[ \t]*(?:%.*)?\n", " "),
-    (r"(?<![\\\d])%.*|#.*|\(\*[^*]*\*\)", ""),
-    (r"\\\\\*?(?:\[ *-?[\d.]+ *[a-z]{2} *\])?", "\f"),
-    (r"(?s)\{\\displaystyle *\{(\\begin.*?\\end\{[a-z]+\}) *\} *\}", r"\1"),  # Wikipedia
-    (r"\{\\displaystyle (.*)\}", r"\1"),
-    (r"\\left *\\(?:\{|lbrace)(?=\s*\\begin)", ""),
-    (r"(\\end\{[a-z]+\})\s*\\right *\\\}", r"\1"),
-    (r"\\begin\{(?:array|alignat\*?|alignedat)\}\{[^{}]*\}|\\(?:begin|end)\{[A-Za-z]+\*?\}", "\f"),
-    (rf"\\(?:label|tag\*?)\{{[^{{}}]*\}}|\\(?:nonumber|notag|hfill){END}|&", "\t"),
-    (r"(?<=[\s=])\{ *\}(?![_^])", " "),
-    (r"\$+|\\[()\]]|\\\[(?![A-Z][a-z]+\])", "\f"),
-    (r"\{\{([^{}]*)\}\}", r"{\1}"),
-    (r"\{(\\[dt]?frac *\{[^{}]*\} *\{[^{}]*\})\}(?=\s*=)", r"\1"),
-    (r"\\o?dv *\{([^{}]*)\} *\{([^{}]*)\}", r"\\frac{d \1}{d\2}"),
-    *MARKS,
-    (r"[⎧⎨⎩⎪]", " "),
-    (r"\\dot(?![a-z]) *(?:\{ *(\\?\w+) *\}|(\\[A-Za-z]+|\w))", r" \\dot \1\2"),
+_COMMENTS: list[Rule] = [
+    (r"\r\n?|[\x0b\x0c\x85\u2028\u2029]", "\n"),  # any line end
+    (r"\.\.\.[ \t]*(?:%.*)?\n", " "),  # MATLAB's continued line
+    (r"(?<![\\\d])%.*|#.*|\(\*[^*]*\*\)", ""),  # LaTeX and MATLAB, Python and Maple, Mathematica
 ]
-#: After `clean`: one sign for an equation, and joining words as commas.
-_SIGNS: list[tuple[str, Replacement]] = [
+_FRAME: list[Rule] = [
+    (r"\\\\\*?(?:\[ *-?[\d.]+ *[a-z]{2} *\])?", "\f"),  # \\ and \\[4pt]
+    (rf"\{{\\displaystyle *({GROUP})\s*\}}", r"\1"),  # Wikipedia's {\displaystyle {...}}
+    (r"\{\\displaystyle (.*)\}", r"\1"),
+    (r"(?s)\{\s*(\\begin\{([a-z]+)\}.*?\\end\{\2\})\s*\}", r"\1"),  # {\begin ... \end}
+    (r"\\left *\\(?:\{|lbrace)(?=\s*\\begin)", ""),  # the brace before a system
+    (r"(\\end\{[a-z]+\})\s*\\right *\\\}", r"\1"),  # or after it
+    (r"\\begin\{(?:array|alignat\*?|alignedat)\}\{[^{}]*\}", "\f"),  # with its columns
+    (r"\\(?:begin|end)\{[A-Za-z]+\*?\}", "\f"),
+    (rf"\\(?:label|tag\*?) *{GROUP}|\\(?:nonumber|notag|hfill|eqno){END}|&", "\t"),
+    (rf"(?:{UPRIGHT}|(?<=\t)) *\{{ *({LABEL}) *\}}", r"\t\1"),  # \text{(1)}
+    (r"\$+|\\[()\]]|\\\[(?![A-Z][a-z]+\])", "\f"),  # $, \( and \[, but not Mathematica's \[Mu]
+    (r"(?<=[\s=])\{ *\}(?![_^])", " "),  # = {} a
+    (r"\{\{([^{}]*)\}\}", r"{\1}"),
+    (r"[⎧⎨⎩⎪]", " "),
+    # Three spaces before a bracket are a wide gap, and so are two before (a) or (A-1).
+    (r"(?<=\S)(?: {3,}(?=[(\[])|  (?=[(\[](?:\w{1,4}|[A-Z]+-\d+)[)\]]))", "\t"),
+]
+_DERIVATIVES: list[Rule] = [
+    (r"\\o?dv *\{([^{}]*)\} *\{([^{}]*)\}", r"\\frac{d \1}{d\2}"),  # \dv{x}{t}
+    (r"\\dot(?![a-z]) *(?:\{ *(\\?\w+) *\}|(\\[A-Za-z]+|\w))", r" \\dot \1\2"),  # \dot{x}
+]
+_SIGNS: list[Rule] = [
     (r"\^ ?(?:\{ ?\\prime ?\}|\\prime)|[′’]", "'"),
     (r"(?m)^ *\w+ *:=(?=[^=;\n]*=)", ""),  # Maple's eq1 := ...
     (rf"==|:=|<-(?= )|≔|≡|↦|\\(?:coloneqq|equiv|mapsto){END}", "="),
     (r"(?<![\w\\])(?:[Ww]here|[Ww]ith)(?!\w):?", ","),
-    (r"[^\n\f]+", lambda m: m[0] if re.search(r"\bor\b", m[0]) else re.sub(r"\band\b", ",", m[0])),
     (r"\bd *(\w+(?:\(t\))?)\s+dt(?=\s*=)", r"d\1/dt"),  # a fraction copied from a PDF
     (r"(?<!\w)[a-z] *= *[01] *, *[12] *,[\d, ]*(?:\.\.\.|\\[lc]?dots)", ""),  # n = 0, 1, ...
-    (r"(?s)\A\s*\{(?=[^{}]*=)(.*)\}[\s;]*\Z", r"\1"),  # a list of equations
-    (  # a, b > 0
-        rf"(?<![^,;\n\f])((?:[ \t]*{NAME} *,){{1,40}}) *{NAME} *((?:>=?|≥|\\geq?) *0)(?![\d.]\d)",
-        lambda m: m[1].replace(",", f" {m[2]},") + m[0][len(m[1]) :],
-    ),
+    (r"(?s)\A\s*\{(?=[^{}]*=)(.*)\}[\s;]*\Z", r"\1"),  # Mathematica's list of equations
 ]
-_LABEL = r"\((?:[A-Z]\.?)?[1-9]\d?(?:\.\d\d?){0,2}[a-z]?\)"
+_ROW, _CLAUSE = r"[^\n\f]+", r"[^\n\f;,]+"
+_SHARED_SIGN = rf"""(?x)  # a, b > 0
+    (?<![^,;\n\f])
+    (?P<others> (?: [ \t]* {NAME} [ ]* , ){{1,40}} ) [ ]* {NAME} [ ]*
+    (?P<bound> (?: >=? | ≥ | \\geq? ) [ ]* 0 ) (?! [\d.]\d )
+"""
+_WIDE_GAP = r"""(?x)
+    (?<= [\w)}\]] ) [ ]* \t \s*
+    (?= \w | \\ (?! [lgn]e | [lg]t ) )  # before a name or a command, but no relation
+"""
+_BOUNDARY = r"""(?x)
+    [(\[{}\])] | [\n\f;] | \Z
+    | (?<!\d) , | , (?!\d)  # a comma that is not a decimal one
+"""
+_REMARK = r"""(?x)  # words at the end, in brackets or after a wide gap
+    [\w)}\]] (?: \s+ \( | (?<!\s) (?: [ ]{3} | [ ]* \t ) \s* )
+    (?P<words> [a-z]{3} [a-z ]* ) \)? $
+"""
+_LAST_BRACKET = r"[(\[][^()\[\]]*[)\]]$"
 
 
 @dataclass
@@ -65,6 +87,8 @@ class Statement:
     is_equation: bool = False
     time: str = ""
     mark: str | None = None
+    factor: str = ""  # the ε of ε dx/dt
+    arguments: str = ""  # the (x) of f(x)
 
     def fail(self, why: str) -> NoReturn:
         shown = " ".join(self.text.split())
@@ -82,21 +106,24 @@ class Layout:
 
 
 def take_apart(text: str) -> Layout:
-    source = Source.of(text).sub(r"(?s).\u0307|[\u0100-\u024f\u1e00-\u1eff]", _undotted)
-    for rule in _LAYOUT:
-        source = source.sub(*rule)
-    is_latex = bool(re.search(r"\\[A-Za-z\\]|[_^]\{", text)) and "*" not in source.text
-    words = {*re.findall(rf"(?:{UPRIGHT} *\{{|\\rm) *([A-Za-z]+)", source.text)}
-    source = clean(source).sub(r"\\var([a-z]+)", lambda m: _usual_letter(m, text))
-    for rule in _SIGNS:
-        source = source.sub(*rule)
+    r"""The statements of a block, each with its line and without its number.
 
+    >>> [(s.line, s.text) for s in take_apart("x' = a   (1)\n  - x, where a < 1").statements]
+    [(1, "x' = a - x"), (2, 'a < 1')]
+    """
+    source = Source.of(text).sub(r"(?s).\u0307|[\u0100-\u024f\u1e00-\u1eff]", _undotted)
+    source = undecorated(source.rewritten(_COMMENTS))
+    source = script_apart(source).rewritten([*_FRAME, *MARKS, *_DERIVATIVES])
+    is_latex = bool(re.search(r"\\[A-Za-z\\]|[_^]\{", text)) and "*" not in source.text
+    words = upright_words(source.text)
+    source = clean(source).sub(r"\\var([a-z]+)", lambda m: _usual_letter(m, text))
+    source = source.rewritten([*_SIGNS, (_ROW, _and_as_comma), (_SHARED_SIGN, _own_signs)])
     refuse_shared_bounds(source.text)
-    source = source.sub(r"[^\n\f;,]+", _side_by_side)
-    return Layout(_statements(source, is_latex), is_latex, words)
+    return Layout(_statements(source.sub(_CLAUSE, _side_by_side), is_latex), is_latex, words)
 
 
 def _undotted(found: re.Match[str]) -> str:
+    r"""``ẋ`` as ``\dot x``."""
     apart = unicodedata.normalize("NFD", found[0])
     return rf"\dot {apart[0]}" if apart[1:] == "\u0307" else found[0]
 
@@ -107,13 +134,22 @@ def _usual_letter(found: re.Match[str], text: str) -> str:
     return usual if found[1] in LETTER_COMMANDS and usual not in text else found[0]
 
 
+def _and_as_comma(row: re.Match[str]) -> str:
+    """The word parts two statements, unless it belongs to a condition with "or"."""
+    return row[0] if re.search(r"\bor\b", row[0]) else re.sub(r"\band\b", ",", row[0])
+
+
+def _own_signs(found: re.Match[str]) -> str:
+    """``a, b > 0`` as ``a > 0, b > 0``."""
+    return found["others"].replace(",", f" {found['bound']},") + found[0][len(found["others"]) :]
+
+
 def _side_by_side(row: re.Match[str]) -> str:
     """Put a semicolon into each wide gap that stands between two statements."""
     if len(row[0]) > MAX_LENGTH:
         return row[0]
-    cells = re.split(r"(?<=[\w)}\]]) *\t\s*(?=\w|\\(?![lgn]e|[lg]t))", row[0])
     text, begun = "", False
-    for cell in cells:
+    for cell in re.split(_WIDE_GAP, row[0]):
         has_relation = bool(RELATIONS.keys() & tokens(cell))
         text += (";" if begun and has_relation else "\t") + cell
         begun = begun or has_relation
@@ -123,7 +159,7 @@ def _side_by_side(row: re.Match[str]) -> str:
 def _pieces(source: Source) -> Iterator[tuple[str, Source]]:
     """The parts between line ends and outermost commas, each with the separators before it."""
     depth, start, before = 0, 0, ""
-    for found in re.finditer(r"[(\[{}\])\n\f;]|(?<!\d),|,(?!\d)|\Z", source.text):
+    for found in re.finditer(_BOUNDARY, source.text):
         sign = found[0]
         depth += (sign in ("(", "[", "{")) - (sign in (")", "]", "}"))
         if sign in ("", "\n", "\f", ";") or (sign == "," and depth <= 0):
@@ -138,14 +174,14 @@ def _statements(source: Source, is_latex: bool) -> list[Statement]:
     """The statements without their numbers. One may run over several lines."""
     found: list[Statement] = []
     line_ends = [end.start() for end in re.finditer(r"\r\n?|\n", source.typed)]
-    several_labels = len({*re.findall(rf"(?m)\s({_LABEL})[\s.,;]*$", source.text)}) > 1
+    several_labels = len({*re.findall(rf"(?m)\s({LABEL})[\s.,;]*$", source.text)}) > 1
     for before, piece in _pieces(source):
         if len(found) >= MAX_STATEMENTS:
             raise ModelError(f"The block is past the limit of {MAX_STATEMENTS} statements.")
         first = piece.origins[len(piece.text) - len(piece.text.lstrip())]
         new = Statement(piece.text, bisect.bisect(line_ends, first) + 1)
         last = found[-1].text if found and not {",", ";"} & {*before} else ""
-        unfinished = bool(re.search(r"[-+*/^=(\[{]$", last)) or is_open(last)
+        unfinished = last.endswith((*"-+*/^=([{",)) or is_open(last)
         new.text = _unnumbered(new, unfinished, several_labels)
         if not new.text:
             continue
@@ -180,27 +216,38 @@ def is_inequality(text: str) -> bool:
 def _unnumbered(statement: Statement, continues: bool, several_labels: bool) -> str:
     """The text without an equation number, and without a closing full stop or Maple's colon."""
     text = statement.text.strip().rstrip(".:").rstrip()
-    if re.fullmatch(_LABEL, text) and not continues:
-        return ""
     if "=" in text:
-        text = re.sub(rf"^{_LABEL}\s+", "", text)
-    remark = re.search(r"[\w)}\]](?:\s+\(|(?<!\s)(?: {3}| *\t)\s*)([a-z]{3}[a-z ]*)\)?$", text)
-    if (
-        remark
-        and not {*remark[1].split()} & LETTER_COMMANDS
-        and not is_open(text[: remark.start() + 1])
-    ):
-        statement.fail(f"is '{remark[1]}' a factor or a remark? Add a * or remove it")
-    if not (label := re.search(rf"{_LABEL}$", text)):
+        text = re.sub(rf"^{LABEL}\s+", "", text)
+    remark = re.search(_REMARK, text)
+    is_outside = remark and not is_open(text[: remark.start() + 1])
+    if remark and is_outside and not {*remark["words"].split()} & LETTER_COMMANDS:
+        statement.fail(f"is '{remark['words']}' a factor or a remark? Add a * or remove it")
+    if not (found := re.search(_LAST_BRACKET, text)):
         return text
-    rest = text[: label.start()].rstrip()
-    gap = text[len(rest) : label.start()]
-    word = re.search(r"[A-Za-z]*$", rest[-10:])
-    if not rest or rest[-1] in "+-*/^=(_√" or (word and word[0].lower() in FUNCTIONS):
+    bracket, before = found[0], text[: found.start()]
+    rest = _without_leader(before)
+    gap, is_label = before[len(rest) :], bool(re.fullmatch(LABEL, bracket))
+    if _needs_operand(rest) if rest else continues:
         return text
-    set_off = rest[-1] == "." or gap not in ("", " ")
-    if set_off or (gap and (several_labels or "." not in label[0])):
-        return rest.rstrip(". ")
-    if not gap and rest[-1] not in ")]}":
-        return text  # an index or a starting value
-    statement.fail(f"is {label[0]} a factor or the equation's number? Add a * or remove it")
+    is_set_off = gap not in ("", " ") or not rest
+    is_plain = re.fullmatch(r"\((?:\d+|1a)\)", bracket)
+    if is_label and (is_set_off or (gap and (several_labels or is_plain))):
+        return rest
+    if is_label:
+        doubtful = bool(gap) or rest[-1] in ")]}"  # or else it is an index, as in k[2]
+    else:
+        doubtful = "\t" in gap if rest else len(bracket) <= len("(iii)") and " " not in bracket
+    if doubtful:
+        statement.fail(f"is {bracket} a factor or the equation's number? Add a * or remove it")
+    return text
+
+
+def _without_leader(text: str) -> str:
+    """`text` without the spaces, dots or dashes that lead up to an equation's number."""
+    leader = re.match(r"(?:[\s.⋯]|stod[lc]?\\|-{3,})*", text[::-1])  # read from the right
+    return text[: len(text) - leader.end()] if leader else text
+
+
+def _needs_operand(text: str) -> bool:
+    word = re.split(r"[^A-Za-z]", text)[-1]
+    return text[-1] in "+-*/^=(_√<>≤≥∈" or word.lower() in (*FUNCTIONS, "min", "max", "in")

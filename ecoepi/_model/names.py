@@ -23,11 +23,12 @@ LETTER_COMMANDS = {*GREEK.values(), "ell", *(f"var{name}" for name in _VARIANTS.
 
 #: A run of subscripts, a run of superscripts, a fraction, or any other character beyond ASCII.
 CHARACTERS = (
-    "_?([₀-₉ₐ-ₜᵢ-ᵥ]+(?:[₊₋][₀-₉]+)?)|([⁺⁻]?[⁰¹²³⁴-⁹ⁿ]+)|([¼-¾⅐-⅞])|[=<>]\u0338|[^\x00-\x7f]"
+    "_?([₀-₉ₐ-ₜᵢ-ᵥ]+(?:[₊₋][₀-₉]+)?|[₊₋][₀-₉]*)|([⁺⁻]?[⁰¹²³⁴-⁹ⁿ]+)|([¼-¾⅐-⅞])"
+    "|[=<>]\u0338|[^\x00-\x7f]"
 )
 _LOOK_ALIKES = str.maketrans(
     "−–—‐·×⋅∙∗•÷⁄∕ˆ∆ɛ\u2062", "----******///^Δε ", "\u00ad\u200b\u200c\u200d\u2060\u2061\ufeff"
-)
+) | str.maketrans("ΑΒΕΖΗΙΚΜΝΟΡΤΥΧο", "ABEZHIKMNOPTYXo")  # Greek letters that look Latin
 
 
 def usual(found: re.Match[str]) -> str:
@@ -40,21 +41,6 @@ def usual(found: re.Match[str]) -> str:
     return unicodedata.normalize("NFKC", text).translate(_LOOK_ALIKES)
 
 
-_STAR, _LETTER = r"(?:\*|\\(?:ast|star)(?![A-Za-z]))", r"\\[A-Za-z]+|[^\W\d_]"
-#: A mark makes another name: T^* is T_star, and \bar\beta is beta_bar.
-MARKS = [
-    (rf"(?<=[\w}}])\^\{{ *{_STAR} *(\d) *\}}", r"^*^\1"),
-    (rf"(?<=[\w}}])\^\{{ *{_STAR} *{_STAR} *\}}(_(?:\{{\w+\}}|\w))?", r"\1_{star}_{star}"),
-    (rf"(?<=[\w}}])\^(?:{_STAR}|\{{ *{_STAR} *\}})(_(?:\{{\w+\}}|\w))?", r"\1_{star}"),
-    (r"\\overline(?![a-z])", r"\\bar"),
-    (
-        rf"\\(?:wide)?(bar|hat|tilde)(?![A-Za-z]) *(?:\{{ *({_LETTER}) *\}}|({_LETTER}))"
-        r"(_(?:\{\w+\}|\w))?",
-        r" \2\3\4_{\1}",
-    ),
-]
-
-
 def plain(text: str) -> str:
     return re.sub(CHARACTERS, usual, text)
 
@@ -62,8 +48,11 @@ def plain(text: str) -> str:
 def spell(name: object) -> str:
     """The ASCII name of a symbol: ``β₁`` gives ``beta_1``."""
     text = plain(str(name))
-    for pattern, replacement in MARKS:
-        text = re.sub(pattern, replacement, text)
+    if re.search(r"\W", text):
+        from .dialects import MARKS
+
+        for pattern, replacement in MARKS:
+            text = re.sub(pattern, replacement, text)
     text = text.strip().lstrip("\\")
     text = re.sub(r"_[({[]\\?(\w+)[]})]", r"_\1", "".join(GREEK.get(c, c) for c in text))
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", text):

@@ -1,29 +1,30 @@
-"""From LaTeX, PDF, MATLAB, Maple and Mathematica to one notation, and from that to tokens."""
+"""From typed text to one plain notation, and from that to tokens."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import reduce
 from typing import NoReturn, Self
 
 from .._errors import ModelError
 from .limits import MAX_LENGTH
-from .names import CHARACTERS, GREEK, LETTER_COMMANDS, MARKS, usual
+from .names import CHARACTERS, GREEK, LETTER_COMMANDS, usual
 
 Replacement = str | Callable[[re.Match[str]], str]
+Rule = tuple[str, Replacement]
 
 _GREEK = "".join(GREEK)
-NAME = rf"(?:[{_GREEK}]\d*|\\?[A-Za-z][A-Za-z0-9]*)(?:_(?:\(\w+\)|[{_GREEK}]|[A-Za-z0-9]+))*"
+NAME = rf"(?:[{_GREEK}]\d*|\\?[A-Za-z][A-Za-z0-9]*)(?:__?(?:\(\w+\)|[{_GREEK}]|[A-Za-z0-9]+))*"
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+(?![\d.]))?"
 _COMMA_NUMBER = r"\d+,\d+(?:[eE][-+]?\d+(?![\d.]))?"
 NUMBER = f"{_COMMA_NUMBER}|{_NUMBER}"
+#: An equation's number, such as (3), (2.1a), (3-1), (A.2) or [2].
+LABEL = r"[(\[] ?(?:[A-Z]\.?)?[1-9]\d{0,2}(?:[-.]\d\d?){0,2}(?:\.?[a-h])?'* ?[)\]]"
 _SIGN = r"\*\*|[<>=!~]=|<>|&&|(?<= )\|\|(?= )|\S"
 _TOKEN = re.compile(f"{NUMBER}|{NAME}|{_SIGN}")
 _TOKEN_IN_LIST = re.compile(f"{_NUMBER}|{NAME}|{_SIGN}")  # max(0,1 - x) has no decimal comma
 _LISTS = ("min", "max", "in", "∈")
 BRACKETS = {"(": "(", "[": "(", "{": "(", ")": ")", "]": ")", "}": ")"}
-
-END = "(?![A-Za-z])"  # of a command
-UPRIGHT = r"\\(?:math(?:rm|it|sf)|text(?:rm|it|normal)?|mbox|operatorname)"
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,9 @@ class Source:
                 done = end
         return Source("".join(parts) + self.text[done:], origins + self.origins[done:], self.typed)
 
+    def rewritten(self, rules: Iterable[Rule]) -> "Source":
+        return reduce(lambda source, rule: source.sub(*rule), rules, self)
+
     def __getitem__(self, part: slice) -> "Source":
         return Source(self.text[part], self.origins[part], self.typed)
 
@@ -56,59 +60,22 @@ class Source:
         return self.origins[index] if index < len(self.origins) else len(self.typed)
 
 
-def _subscript(found: re.Match[str]) -> str:
-    """``_{1, \\max}`` as ``_(1_max)``. One that holds a sign, such as ``_{n+1}``, keeps it."""
-    return "_(" + re.sub(r"[\s\\(){}]", "", found[1]).replace(",", "_") + ")"
-
-
-def _mathematica_letter(found: re.Match[str]) -> str:
-    name = found[2] if found[1] == "Capital" else found[2].lower()
-    return f" \\{name} " if name in LETTER_COMMANDS else found[0]
-
-
-#: Rewritings in order. None applies to plain text, and a second pass changes nothing.
-_RULES: list[tuple[str, Replacement]] = [
-    # Mathematica
-    (r"\\\[(Capital|Curly)?([A-Z][a-z]+)\]", _mathematica_letter),
-    (r"Subscript\[ *(\\?\w+) *, *(\\?\w+) *\]", r"\1_{\2}"),
-    (r"(?<=[\d.])\*\^(?=-?\d)", "e"),
-    # MATLAB
-    (r"\.\.\.[ \t]*\r?\n", " "),
-    (r"\.(?=[*/^])", ""),
-    *MARKS,
-    # LaTeX: sizes and spaces, signs, type faces, subscripts
-    (rf"\\(?:left|right){END} ?\.|\\(?:left|right|[bB]igg?[lr]?){END}", ""),
-    (rf"\\[,;:! ]|\\(?:(?:display|text)style|(?:thin|med|thick)space){END}|\$", " "),
-    (rf"\\q?quad{END}|\\hspace\{{[^{{}}]*\}}", "\t"),
-    (r"~(?!=)(?! *\()", " "),
-    (r"\\\{|\\lbrace|\\lbrack", "("),
-    (r"\\\}|\\rbrace|\\rbrack", ")"),
-    (rf"\\[lr]?vert{END}", "| "),
-    (rf"\\(?:cdot|times|ast){END}", "*"),
-    (rf"\\div{END}", "/"),
-    (rf"\\[dtc]frac{END}", r"\\frac"),
-    (r"(?<=\d)\{,\}(?=\d)", ","),
-    (r"\\frac *(\d) *(\d)", r"\\frac{\1}{\2}"),
-    (r"\{ *\\rm +(\w+) *\}", r"\\mathrm{\1}"),
-    (r"\\mathrm *\{e\}(?= *\^)", r" \\e"),
-    (r"\\math(?:cal|scr|frak) *(?:\{R\}|R)(?= *_)|\\Re(?= *_)", " R"),
-    (rf"_ *{UPRIGHT} *\{{([\w ]+)\}}", r"_{\1}"),
-    (rf"{UPRIGHT} *\{{([\w ]+)\}}", r" \1 "),
-    (r"(?<![A-Za-z}\]^_ ]) *\{ *(\\?[A-Za-z]+) *\}(?= *(?:_|\( *t\b))", r" \1"),
+_RULES: list[Rule] = [
+    (r"(?<=[\d.])\*\^(?=-?\d)", "e"),  # Mathematica's 2*^-3
+    (r"\.\.\.[ \t]*\r?\n", " "),  # MATLAB's continued line
+    (r"\.(?=[*/^])", ""),  # MATLAB's .*
     (r"(?<=\S) +_ *|_ +", "_"),
-    (r"_(\\[A-Za-z]+)", _subscript),
-    (r"_\{([^{}]*)\}", _subscript),
-    (r"_\{([^{}]*)\}", _subscript),  # again, for x_{S_{1}}
     (r"(\^(?:\d|\{[^{}]*\}))(_(?:\(\w+\)|\w))", r"\2\1"),  # x^2_1
-    (r"\\([A-Za-z]+)(?=\d)", lambda m: m[0] if m[1] in LETTER_COMMANDS else m[0] + " "),
 ]
 
 
 def clean(source: Source) -> Source:
     source = source.sub(CHARACTERS, usual)
-    for pattern, replacement in _RULES:
-        source = source.sub(pattern, replacement)
-    return source
+    if re.search(r"[\\{\[$~]|\^\*|_\(", source.text):
+        from .dialects import translated
+
+        source = translated(source)
+    return source.rewritten(_RULES)
 
 
 class Token(str):
@@ -139,17 +106,6 @@ def tokens(text: str) -> list[Token]:
         found.append(token)
         done = match.end()
     return found
-
-
-def is_latex(text: str) -> bool:
-    """Whether `text` has commands or braces and no * for a product."""
-    marked = re.search(r"\\[A-Za-z\\]|[_^]\{|\^\*", text)
-    return bool(marked) and "*" not in re.sub(r"\^(?:\*|\{[ *\d]*\})", "", text)
-
-
-def upright_words(text: str) -> set[str]:
-    r"""The names that LaTeX marks as one word, as in ``\mathrm{cap}``."""
-    return {*re.findall(rf"(?:{UPRIGHT} *\{{|\\rm) *([A-Za-z]+)", text)}
 
 
 def is_symbol(token: str) -> bool:

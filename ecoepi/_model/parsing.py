@@ -9,7 +9,7 @@ import sympy as sp
 
 from .limits import MAX_DIGITS, MAX_NESTING, Unfit, call, finite, in_time, power
 from .names import LETTER_COMMANDS, key, spell
-from .notation import NUMBER, Token, inside, is_symbol, outermost, refuse, tokens
+from .notation import LABEL, NUMBER, Token, inside, is_symbol, outermost, refuse, tokens
 
 FUNCTIONS = {
     "exp": sp.exp, "log": sp.log, "ln": sp.log, "sqrt": sp.sqrt, "abs": sp.Abs,
@@ -17,6 +17,9 @@ FUNCTIONS = {
     "sinh": sp.sinh, "cosh": sp.cosh, "tanh": sp.tanh,
 }  # fmt: skip
 CHOICES = {"min": sp.Min, "max": sp.Max}
+
+#: The exponent of a number such as 1.d-3 or 2.0d0.
+_FORTRAN = re.compile(r"(?<=[\d.])[dD](?:[-+]\d+|0|(?<=\..)\d|(?<=\.0.)\d)")
 
 #: Advice for signs that have no place in a formula.
 _ADVICE = {
@@ -151,9 +154,18 @@ class Parser:
             elif self.at_factor():
                 if divided:
                     self.fail(f"is '{self.next}' above or below the /? Add brackets or a *")
+                self.refuse_label()
                 factors += self.signed()
             else:
                 return sp.Mul(*factors)
+
+    def refuse_label(self) -> None:
+        """A number in brackets, set apart at the end, may be that of the equation."""
+        before, rest = self.text[: self.next.at], self.text[self.next.at :].rstrip(" .$")
+        is_wide = before.endswith(("\t", "   ", "quad", "quad "))
+        is_bare = not re.search("[A-Za-z]", rest) and not self.tokens[self.place - 1][0].isdigit()
+        if not self.next.tight and re.fullmatch(LABEL, rest) and (is_wide or is_bare):
+            self.fail(f"is {rest} a factor or the equation's number? Add a * or remove it")
 
     def signed(self) -> list[sp.Expr]:
         """A power, with its signs as factors of their own so that none is multiplied out."""
@@ -270,6 +282,9 @@ class Parser:
         if letter and letter in self.known and exponent[0] in "+-":
             why = f"is {token} a number, or {digits}*{letter} {exponent}? Add a * or spaces"
             self.fail(why, token)
+        rest = _FORTRAN.match(self.text, self.next.at)
+        if rest and ("." in token or token == "1" or ("*" in self.text and "+" not in rest[0])):
+            self.fail(f"is {token}{rest[0]} a number? If so, write e for d. If not, add a *")
         if re.fullmatch(r"[1-9]\d{0,2},\d{3}", digits):
             self.fail(
                 f"is {digits} {digits.replace(',', '.')} or {digits.replace(',', '')}?", token

@@ -4,18 +4,20 @@ import re
 from collections.abc import Collection, Iterator
 
 from .autonomy import seasons, without_time
-from .layout import Statement
-from .names import GREEK, is_name, key, spell
-from .notation import NAME, Token, inside, is_symbol, tokens
-from .parsing import CHOICES, FUNCTIONS
+from .layout import Layout, Statement
+from .letters import LETTER, WORDS, may_be_word
+from .names import LETTER_COMMANDS, is_name, key, spell, stem
+from .notation import NAME, Token, inside, is_symbol, outermost, tokens
+from .products import factors
 
-_WORDS = {*FUNCTIONS, *CHOICES, *GREEK.values(), "and", "or", "not"}
+#: In LaTeX other pairs of letters are products.
+_SHORT_WORDS = ("if", "in", "on", "en", "og", "ve", "ou", "et")
 
 
 def _spellings(name: str) -> str:
     """A pattern for `name`, whose subscript may stand in brackets."""
-    base, _, index = name.replace("(", "").replace(")", "").partition("_")
-    return re.escape(base) + (rf"_(?:{re.escape(index)}|\({re.escape(index)}\))" if index else "")
+    base, mark, index = re.split("(__?|$)", re.escape(re.sub("[()]", "", name)), maxsplit=1)
+    return base + (rf"{mark}(?:{index}|\({index}\))" if index else "")
 
 
 def without_argument(right: str, named: list[Statement], time: str) -> str:
@@ -55,11 +57,6 @@ def without_index(
     return right
 
 
-def _is_word(letters: str, names: Collection[str]) -> bool:
-    """``rate`` and ``max`` may be words. ``axy`` is not: a letter or two, then known names."""
-    return letters in _WORDS or not all(letter in names for letter in letters[2:])
-
-
 def letters_apart(statement: Statement, names: Collection[str]) -> str:
     r"""In LaTeX, ``aSY`` and ``\mu_hS`` are products. The keys in `names` are not."""
 
@@ -67,18 +64,72 @@ def letters_apart(statement: Statement, names: Collection[str]) -> str:
         name = found[0]
         if not (is_symbol(name) and is_name(name)) or key(name) in names:
             return name
-        stem = re.match("[A-Za-z]*", name)
-        if stem and len(stem[0]) > 1 and (stem[0] in _WORDS or stem[0] in names):
+        letters = re.split("[^A-Za-z]", name)[0]
+        if len(letters) > 1 and (letters in WORDS or letters in names):
             return name
-        runs = re.findall("[a-z]{3,}", re.sub(r"\\[A-Za-z]+|_\(\w+\)", " ", name))
-        if any(_is_word(run, names) for run in runs):
+        if may_be_word(name, names):
             statement.fail(
                 f"is {name} one name or a product? Put spaces between its factors, or say "
                 f"parameters=['{spell(name)}']"
             )
-        return " ".join(re.findall(r"(?:\\[A-Za-z]+|\w)\d*(?:_(?:\(\w+\)|\d+|\w))*", name))
+        return " ".join(re.findall(LETTER, name))
 
     return re.sub(rf"\d[eE][-+]?\d+|{NAME}", apart, statement.right)
+
+
+def _keys(text: str) -> list[str]:
+    return [key(token) for token in tokens(text) if is_symbol(token)]
+
+
+def refuse_last_words(statements: list[Statement], names: set[str], layout: Layout) -> None:
+    """Ask about a word such as "dan" that ends a line with no * before it, and occurs only so."""
+    states = {key(s.name) for s in statements if s.is_equation}
+    last: list[tuple[Statement, Token]] = []
+    elsewhere = {*names, *(name for s in layout.statements if not s.name for name in _keys(s.text))}
+    for statement in statements:
+        found = tokens(statement.right)
+        while len(found) > 1 and is_symbol(found[-1]) and not found[-1].tight:
+            if found[-2] != ")" and (
+                not is_symbol(found[-2]) or found[-2] in WORDS - LETTER_COMMANDS
+            ):
+                break
+            last.append((statement, found.pop()))
+        elsewhere.update(_keys(" ".join(found) + statement.arguments))
+    for statement, word in last:
+        if key(word) in elsewhere or stem(key(word)) in WORDS:
+            continue
+        if layout.is_latex and word not in layout.words:
+            is_doubtful = word.isalpha() and len(word) == 2 and word in _SHORT_WORDS
+        else:
+            is_product = not layout.is_latex and factors(key(word), states, elsewhere)
+            is_word = word.isalpha() and word.islower() and len(word) > 1 and not is_product
+            is_doubtful = is_word or (word.isalpha() and "*" in statement.right)
+        if is_doubtful:
+            statement.fail(f"is '{word}' a factor or a remark? Add a * or remove it")
+
+
+def refuse_lost_states(statements: list[Statement], names: set[str]) -> None:
+    """Ask if a state that no right side holds is there in another form: U for u, or V for CV."""
+    used = {name for s in statements for name in _keys(s.right)}
+    for statement in statements:
+        name = key(statement.name) if statement.name else ""
+        start = name[:-1] if name.endswith("0") and statement.right == "0" else None
+        if name in used and any(s.is_equation and key(s.name) == start for s in statements):
+            statement.fail(f"is {name} the start of {start}? The equations use it, so rename one")
+        if not statement.is_equation or name in used:
+            continue
+        # In R' = r I the state only gathers what another loses, and r is its rate.
+        gathers = "-" not in outermost(tokens(statement.right)) and names & {
+            *_keys(statement.right)
+        }
+        for other in sorted(used - names):
+            is_rate = gathers and name[0].isupper() and other[0].islower()
+            is_tail = len(name) > 1 and name.endswith(other) and other in _keys(statement.right)
+            if not is_rate and (other.lower() == name.lower() or (is_tail and not gathers)):
+                statement.fail(
+                    f"{name} occurs on no right side, but {other} does. If that is the state, "
+                    f"spell both alike. If not, say so with parameters=['{other}']"
+                )
 
 
 def refuse_doubtful_names(

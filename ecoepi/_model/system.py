@@ -1,10 +1,9 @@
 """The equations of a model, their symbols, and the values that people give them."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
@@ -14,13 +13,10 @@ from numpy.typing import ArrayLike
 from .._errors import ModelError
 from .._latex import latex
 from .autonomy import refuse_seasons, without_time
-from .conditions import replaced, truth
-from .definitions import resolved, written_out
-from .formulas import matched, read_condition, read_formula, read_number
 from .names import ByName, find, key, spell
+from .objects import adopted, as_real, declarations, matched, read_number
 from .parsing import Parser, bare_names
 from .products import refuse_run_together
-from .signs import as_real, integers, own_signs, signs_allowed
 
 #: A number, a formula, or in a sweep an array. Text is among the things that ArrayLike takes.
 Value: TypeAlias = ArrayLike | Fraction | Decimal | sp.Expr
@@ -70,16 +66,26 @@ class System:
         where = {} if where is None else where
         if not isinstance(where, Mapping):
             raise ModelError('where= takes a dict of definitions, like {"N": "S + I"}.')
-        names, defined, declared = listed(equations), listed(where), listed(parameters)
+        declared = listed(parameters)
+        if where:
+            from . import calls, definitions
+
+            equations, where = calls.without_arguments(equations, where, declared)
+        names, defined = listed(equations), listed(where)
         real, nonnegative = listed(real), listed(nonnegative)
         keys = [key(n) for n in names + defined + declared]
         if twice := sorted({k for k in keys if keys.count(k) > 1}):
             raise ModelError(f"'{twice[0]}' is given twice as a state, parameter or definition.")
         formulas = [as_real(f, real) for f in (*equations.values(), *where.values())]
-        self._signs = own_signs(formulas) | signs_allowed(several(given))
+        facts = declarations(formulas)
+        self._signs = {name: sign for name, (sign, *_) in facts.items()}
+        if several(given):
+            from .formulas import signs_allowed
+
+            self._signs |= signs_allowed(several(given))
         self._signs |= {key(n): "nonnegative" for n in names + nonnegative}
         self._signs |= {key(n): "real" for n in real + defined}
-        self._integers = integers(formulas) - {key(n) for n in names + defined}
+        self._kinds = {k: facts[k][1:] for k in facts.keys() - map(key, names + defined)}
         self._symbols: dict[str, sp.Symbol] = {}
         self.states = tuple(self._symbol(n) for n in names)
         short = [self._symbol(n) for n in defined]
@@ -87,14 +93,16 @@ class System:
             self._symbol(name)
         for state, own in zip(equations, self.states, strict=True):
             if isinstance(state, sp.Symbol) and own.is_nonnegative:
-                matched(state, own)
+                matched(state, own, kinds=())
 
         times = ({"t", "n"} if self.discrete else {"t"}) - set(keys)
         read, used = self._read_all(formulas, {key(n) for n in defined}, times)
-        self.where: Exact = resolved(dict(zip(short, read[len(names) :], strict=True)))
-        self.equations: ByName[sp.Expr] = ByName(
-            (name, written_out(f, self.where)) for name, f in zip(names, read, strict=False)
-        )
+        self.where: Exact = dict(zip(short, read[len(names) :], strict=True))
+        self.equations: ByName[sp.Expr] = ByName(zip(names, read, strict=False))
+        if where:
+            self.where = definitions.resolved(self.where)
+            for name, formula in self.equations.items():
+                self.equations[name] = definitions.written_out(formula, self.where)
         self._unused = {name for name in short if not sp.Tuple(*read).has(name)}
         self.parameters = tuple(sorted({*self._symbols.values()} - {*self.states, *short}, key=str))
         for time in (p for p in self.parameters if p.name in times):
@@ -113,10 +121,8 @@ class System:
         self._compiled: dict[Any, Any] = {}
 
     def _symbol(self, name: str) -> sp.Symbol:
-        facts = {self._signs.get(key(name), "positive"): True}
-        if key(name) in self._integers:
-            facts["integer"] = True
-        return self._symbols.setdefault(key(name), sp.Symbol(name, **facts))
+        facts = [self._signs.get(key(name), "positive"), *self._kinds.get(key(name), ())]
+        return self._symbols.setdefault(key(name), sp.Symbol(name, **dict.fromkeys(facts, True)))
 
     def _read_all(
         self, formulas: Sequence[Any], defined: set[str], times: set[str]
@@ -135,10 +141,12 @@ class System:
                 used |= arguments
                 read.append(Parser(formula, self._symbol, known, found).read())
             else:
-                read.append(read_formula(formula, self._symbol, known))
+                read.append(adopted(formula, self._symbol, kinds=()))
         return read, used
 
     def _assumption(self, condition: Any) -> sp.Basic:
+        from .conditions import truth
+
         found = self.parse_condition(condition)
         if states := [x for x in self.states if found.has(x)]:
             raise ModelError(f"given= is for parameters, but {found} holds the state {states[0]}.")
@@ -169,6 +177,11 @@ class System:
         >>> Model({"x": "r x (1 - x/K)"}).parse("r K/4")
         K*r/4
         """
+        from .calls import refuse_calls
+        from .definitions import written_out
+        from .formulas import read_formula
+
+        refuse_calls(formula, self.where, self.states)
         return written_out(read_formula(formula, self._known, self._symbols), self.where)
 
     def parse_condition(self, condition: Any) -> sp.Basic:
@@ -179,6 +192,11 @@ class System:
         >>> Model({"x": "r x (1 - x/K)"}).parse_condition("r < 1 and K ≠ 2")
         (r < 1) & Ne(K, 2)
         """
+        from .calls import refuse_calls
+        from .conditions import replaced
+        from .formulas import read_condition
+
+        refuse_calls(condition, self.where, self.states)
         return replaced(read_condition(condition, self._known, self._symbols), self.where)
 
     def _known(self, name: str) -> sp.Symbol:
@@ -266,6 +284,8 @@ def read_values(system: System, values: Values) -> Exact:
 def require_given(system: System, values: Mapping[sp.Symbol, sp.Expr | ArrayLike]) -> None:
     """Raise if `values` break a standing assumption. They may be partial, and arrays broadcast."""
     for condition in system.given:
+        from .conditions import truth
+
         used = [p for p in system.parameters if p in values and condition.has(p)]
         columns = np.broadcast_arrays(*(np.array(values[p], dtype=object) for p in used))
         for row in dict.fromkeys(zip(*(column.flat for column in columns), strict=True)):
@@ -312,55 +332,3 @@ def read_point(system: System, point: Any) -> Exact:
     """An equilibrium, or a dict from each state to a formula."""
     given = match(getattr(point, "point", point), system.states, "state")
     return {x: system.parse(v) for x, v in given.items()}
-
-
-def compile_formulas(
-    formulas: Sequence[sp.Expr],
-    *groups: Sequence[sp.Symbol],
-    module: str,
-    logs: Mapping[sp.Symbol, sp.Symbol] = {},
-) -> Callable[..., list[Any]]:
-    """A fast function of one sequence per group.
-
-    The keys of `logs` arrive as their logarithms, which the formulas may hold as its values.
-    """
-    symbols = [*(s for group in groups for s in group), *logs.values()]
-    safe = {s: sp.Symbol(f"v{i}", real=True) for i, s in enumerate(symbols)}
-    # The second derivatives of min, max and abs are zero on both sides of the kink.
-    smooth = [sp.sympify(f).xreplace(safe).replace(sp.DiracDelta, lambda *_: 0) for f in formulas]
-    steps, results = sp.cse(smooth, order="none")
-    steps = [(safe[s], sp.exp(safe[u])) for s, u in logs.items()] + steps
-    arguments = [[safe[logs.get(s, s)] for s in group] for group in groups]
-
-    @cache
-    def function(module: str) -> Callable[..., list[Any]]:
-        return sp.lambdify(
-            arguments, results, module, cse=lambda _: (steps, results), docstring_limit=0
-        )
-
-    def sigmoid(*numbers: Any) -> list[Any]:
-        """The parts of 1/(1 + exp(u)) can overflow where the whole does not."""
-        with suppress(ArithmeticError), np.errstate(over="raise"):
-            return function(module)(*numbers)
-        with np.errstate(all="ignore"):
-            wide = function("numpy")(*([np.longdouble(v) for v in group] for group in numbers))
-            return [np.float64(v) if np.ndim(v) else float(v) for v in wide]
-
-    divisors = sp.Tuple(*(p.base for p in sp.Tuple(*smooth).atoms(sp.Pow) if p.exp.is_negative))
-    steep = divisors.has(sp.exp) or any(not p.exp.is_number for p in divisors.atoms(sp.Pow))
-    return sigmoid if steep else function(module)
-
-
-def per_capita(rate: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
-    """`rate` divided by `x` if `x` is a factor of each of its terms, else None."""
-    if rate == x or rate == 0:
-        return rate / x
-    if rate.is_Pow and rate.base == x and rate.exp.is_Rational and rate.exp >= 1:
-        return rate / x
-    parts = [per_capita(arg, x) for arg in rate.args] if rate.is_Add or rate.is_Mul else []
-    if rate.is_Add and None not in parts:
-        return sp.Add(*parts)
-    for i, part in enumerate(parts if rate.is_Mul else []):
-        if part is not None:
-            return sp.Mul(*rate.args[:i], part, *rate.args[i + 1 :])
-    return None

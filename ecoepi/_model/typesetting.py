@@ -6,11 +6,12 @@ from collections.abc import Collection
 import sympy as sp
 
 from .conditions import AND, NOT, OR, RELATIONS, ConditionParser
+from .dialects import is_latex, upright_words
+from .letters import separated
 from .matrices import matrix_entries
 from .names import LETTER_COMMANDS, key, spell
-from .notation import NUMBER, Token, is_latex, is_symbol, outermost, upright_words
+from .notation import NUMBER, Token, is_symbol, outermost
 from .parsing import function_named
-from .products import separated
 
 _RELATIONS = {
     sp.Lt: "<", sp.Gt: ">", sp.Le: r"\leq", sp.Ge: r"\geq", sp.Eq: "=", sp.Ne: r"\neq",
@@ -50,17 +51,21 @@ def typeset(text: str, known: Collection[str]) -> str:
 
 def latex_name(name: str) -> str:
     r"""``beta_1`` as ``\beta_{1}``, and ``x_S_star`` as ``x_{S}^{*}``."""
-    letter, *below = re.sub(r"^([A-Za-z]+)(?=\d)", r"\1_", spell(name)).split("_")
+    name, _, above = spell(name).partition("__")
+    letter, *below = re.sub(r"^([A-Za-z]+)(?=\d)", r"\1_", name).split("_")
     letter, stars = _word(letter), below.count("star")
     for accent in ("bar", "hat", "tilde"):
         if accent in below:
             letter = rf"\{accent}{{{letter}}}"
     below = [_word(part) for part in below if part not in ("bar", "hat", "tilde", "star")]
     subscript = f"_{{{','.join(below)}}}" if below else ""
-    return letter + subscript + (f"^{{{'*' * stars}}}" if stars else "")
+    above = (rf"\text{{{above}}}" if above else "") + "*" * stars
+    return letter + subscript + (f"^{{{above}}}" if above else "")
 
 
 def _word(word: str) -> str:
+    if signed := re.fullmatch(r"(minus|plus)(\d*)", word):
+        return ("-" if signed[1] == "minus" else "+") + signed[2]
     if word in LETTER_COMMANDS:
         return rf"\{word}"
     return word if len(word) < 2 or word.isdigit() else rf"\mathrm{{{word}}}"
@@ -76,7 +81,7 @@ class _Typesetter(ConditionParser):
     """It walks the text as the parser does, and writes each part in place of building it."""
 
     def line(self) -> str:
-        parts = []
+        parts: list[str] = []
         while (
             self.next
             and self.next != ")"

@@ -8,8 +8,9 @@ import numpy as np
 import sympy as sp
 from sympy.codegen.cfunctions import expm1, log1p
 
-from .._model.system import System, compile_formulas, per_capita
+from .._model.system import System
 from .._model.terms import SWITCHES, leaves, summands
+from .compiled import compile_formulas, per_capita
 
 #: A value for each parameter: a float, or an array with an entry for each row of a sweep.
 Numbers = list[float | np.ndarray]

@@ -12,8 +12,8 @@ import sympy as sp
 
 from .. import _markup
 from .._errors import ModelError, SolverError
-from .._model.formulas import read_number
 from .._model.names import ByName
+from .._model.objects import read_number
 from .._model.system import System, Values, match, read_value, require_given
 from .._progress import progress
 from .adaptive import Solver, adaptive

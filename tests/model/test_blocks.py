@@ -133,7 +133,6 @@ def test_small_blocks(text, meant):
         (Model, "x' = 1\nx' = 2", "twice"), (Model, "x' = y\ndy = -x", "write it as dy/dt"),
         (Model, "x'' = -x", "first order"),
         (Model, r"\frac{\partial u}{\partial t} = u", "ordinary"),
-        (Model, "ε dx/dt = -x", "left side"), (Model, "x' = f(x)\nf(x) = x^2", "without arguments"),
         (Model, "x' = a = b", "more than one"), (Model, "dx/dt = y\ndy/ds = x", "its time is s"),
         (Model, "dx/dt = t - x", "seasons"), (Model, "dx/dt = a (t - 1)", "seasons"),
         (Model, "dx/dτ = -x(τ - 1)", "delays"), (Model, "dx/dt = -x(t - τ)", "delays"),

@@ -5,7 +5,7 @@ import pytest
 import sympy as sp
 
 from ecoepi import Map, Model, ModelError
-from ecoepi._model.system import compile_formulas
+from ecoepi._simulation.compiled import compile_formulas
 
 
 def rate(text, **options):
