@@ -239,6 +239,7 @@ def _collision(at: _Threshold) -> Iterator[_Step]:
     (kink,), discrete = kinks, at.model.discrete
     one, other = (kink.args[0], -kink.args[0]) if isinstance(kink, sp.Abs) else kink.args
     yield _Step(sp.true, note("pieces", kink=kink, one=one, other=other))
+    assert at.statement.equilibrium is not None
     gap = at.there(one - other)
     misses = sp.false if at.statement.equilibrium.free else compare(gap, "!=")
     yield _Step(compare(gap, "=="), note("on_kink"), misses, note("off_kink"))
@@ -317,6 +318,7 @@ def _decide(at: _Threshold, proof: dict[str, object]) -> Check:
 
 def _solved(at: _Threshold) -> Exact:
     """A parameter's value by the threshold's equation, where that is shown to be the only one."""
+    assert at.claim.equation is not None
     gap = sp.numer(sp.together(at.there(at.claim.equation.lhs - at.claim.equation.rhs)))
     for p, factor in product([at.claim.parameter, *at.model.parameters], sp.Mul.make_args(gap)):
         if factor.has(p) and not (slope := factor.diff(p)).has(p) and slope != 0:

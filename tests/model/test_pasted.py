@@ -42,7 +42,8 @@ def test_the_number_of_an_equation_is_no_factor(gap):
 @pytest.mark.parametrize(
     "end",
     [r" \qquad (a)", r"\quad (ii)", "  (A-1)", r" \quad (*)", "    (1-a)", " (3-1)", " [2]",
-     "(3-1)", "\n (a)", r" \qquad (Eq. 3)", r" + \dots (1)", r" \text{ dan}", r" \text{ et }", " en"],
+     "(3-1)", "\n (a)", r" \qquad (Eq. 3)", r" + \dots (1)", r" \text{ dan}", r" \text{ et }",
+     " en"],
 )  # fmt: skip
 def test_what_may_be_a_label_or_a_remark_is_asked_about(end):
     with pytest.raises(ModelError):
