@@ -178,7 +178,10 @@ def _differs_from_zero(expr: sp.Expr) -> bool:
         symbol: sp.Rational(sp.prime(k), -19 if symbol.is_nonpositive else 19)
         for k, symbol in enumerate(sp.ordered(expr.free_symbols), 9)
     }
-    rough, fine = (expr.xreplace({s: v.n(n) for s, v in point.items()}).n(n) for n in (30, 60))
+    try:
+        rough, fine = (expr.xreplace({s: v.n(n) for s, v in point.items()}).n(n) for n in (30, 60))
+    except (TypeError, ValueError):  # Max and Piecewise cannot compare what is not real
+        return False
     return (abs(rough - fine) - abs(fine) / 10**10).is_negative is True
 
 
