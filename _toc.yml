@@ -24,5 +24,6 @@ parts:
   - caption: Background
     chapters:
       - file: chapters/methods
+      - file: chapters/certificates
       - file: chapters/inside
       - file: chapters/bibliography

@@ -1,6 +1,6 @@
 """A check as plain data, from which a program that shares no code with us can decide it again.
 
-The reference page describes the format.
+The page on certificates describes the format.
 """
 
 import json

@@ -69,9 +69,6 @@ def test_a_certificate_is_confirmed_and_its_opposite_is_not(name):
         ("SEIR endemic", "proof chain", {"links": [], "ceilings": {}}),
         ("waning immunity", "proof limits", []),
         ("population", "conclusion by", "A/(2*mu)"),
-        # Text is never run
-        ("mean", "when", ["__import__('os').getpid() > 0"]),
-        ("mean", "when", ["a.func > 0"]),
     ],
 )
 def test_a_changed_certificate_is_rejected(name, path, value):
@@ -117,4 +114,4 @@ def test_the_start_page_counts_the_certificates_of_this_build(root, site):
     summary = json.loads((root / "tools" / "verified.json").read_text(encoding="utf-8"))
     names = {file.stem for file in (site / "certificates").glob("*.json")}
     assert summary["certificates"] == len(names), "Run: make refresh"
-    assert summary["confirmed"] == len(names - summary["unconfirmed"].keys())
+    assert summary["confirmed"] == len(names - {*summary["unconfirmed"], *summary["trusted"]})

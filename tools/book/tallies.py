@@ -89,7 +89,7 @@ def verified(path: Path) -> str:
     found = json.loads(path.read_text(encoding="utf-8"))
     counts = [f"confirms {found['confirmed']} in full"]
     if trusted := len(found.get("trusted", ())):
-        counts.append(f"confirms {trusted} more that rest on a formula taken on trust")
+        counts.append(f"confirms {trusted} more that take a formula or an argument on trust")
     if unconfirmed := len(found["unconfirmed"]):
         counts.append(f"cannot decide {unconfirmed}")
     return (

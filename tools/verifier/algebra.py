@@ -7,6 +7,8 @@ from typing import Any
 
 import sympy as sp
 
+from .conditions import require
+
 
 def atoms_of(value: sp.Expr) -> set[sp.Expr]:
     """The symbols, roots and functions of which `value` is a rational function."""
@@ -40,6 +42,7 @@ class Factors:
     def _product(self, parts: Sequence[tuple[Any, int]]) -> tuple[Any, dict[Any, int]]:
         constant, powers = sp.QQ(1), dict[Any, int]()
         for (size, factors), power in parts:
+            require(size or power >= 0, "a formula divides by zero")
             constant *= size**power
             for factor, n in factors.items():
                 powers[factor] = powers.get(factor, 0) + n * power
@@ -75,10 +78,17 @@ def cancelled(value: sp.Expr) -> sp.Expr:
     )
 
 
+def factors_of(*values: sp.Expr) -> list[set[sp.Expr]]:
+    """The factors of each numerator. Those of an earlier one are sought in the later ones."""
+    algebra = Factors(values)
+    found = [algebra.of(value)[1] for value in values]
+    return [{f.as_expr(*algebra.atoms) for f, n in powers.items() if n > 0} for powers in found]
+
+
 def is_zero(value: sp.Expr) -> bool:
     """Whether `value` is shown to be zero by expanding, wherever it has a meaning."""
-    value = cancelled(value)
-    if value == 0 or value.is_rational_function():
+    is_rational, value = all(atom.is_Symbol for atom in atoms_of(sp.S(value))), cancelled(value)
+    if value == 0 or is_rational:
         return bool(value == 0)
     value = cancelled(sp.expand(sp.numer(value)))  # the square of a root is now its radicand
     return bool(value == 0 or (sp.count_ops(value) < 300 and sp.simplify(value) == 0))

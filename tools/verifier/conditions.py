@@ -11,9 +11,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import sympy as sp
+from sympy.polys.polyerrors import BasePolynomialError
 
 Values = dict[sp.Symbol, sp.Expr]
 Json = dict[str, Any]
+UNDEFINED = (sp.nan, sp.zoo, sp.oo, -sp.oo, sp.AccumBounds)
 
 
 class Disagreement(Exception):
@@ -25,12 +27,17 @@ class Malformed(Exception):
 
 
 class Unconfirmed(Exception):
-    """cvc5 found no answer."""
+    """A step was neither borne out nor shown to fail."""
 
 
 def require(fact: object, complaint: str) -> None:
     if not fact:
         raise Disagreement(complaint)
+
+
+def well_formed(fact: object, complaint: str) -> None:
+    if not fact:
+        raise Malformed(complaint)
 
 
 COMPARE = {
@@ -50,9 +57,11 @@ class Is:
     parts: tuple["Is", ...] = ()
 
     def at(self, values: Values) -> "Is":
-        return Is(
-            sp.S(self.value).xreplace(values), self.op, tuple(p.at(values) for p in self.parts)
-        )
+        try:
+            value = sp.S(self.value).xreplace(values)
+        except ValueError:  # Min and Max refuse what is not real
+            value = sp.nan
+        return Is(value, self.op, tuple(p.at(values) for p in self.parts))
 
     def false(self) -> "Is":
         return Is(self.value, OPPOSITE[self.op], tuple(p.false() for p in self.parts))
@@ -91,7 +100,7 @@ def is_true(condition: Is) -> bool:
         return (all if condition.op == "and" else any)(map(is_true, condition.parts))
     value = condition.value
     if not value.is_Rational:
-        if not all(map(is_true, needs(value))) or value.has(sp.nan, sp.zoo, sp.I):
+        if not all(map(is_true, needs(value))) or value.has(*UNDEFINED, sp.I):
             return False
         for root in value.atoms(sp.CRootOf):  # a zero is slow to evaluate, and quick to divide
             top = sp.numer(sp.together(value.xreplace({root: root.poly.gen})))
@@ -106,11 +115,12 @@ def is_true(condition: Is) -> bool:
         elif sp.simplify(value) == 0 or sp.minimal_polynomial(value).is_Symbol:
             value = 0
         else:
-            raise Disagreement(f"the sign of {value} is not certain")
+            raise Unconfirmed(f"the sign of {value} is not certain")
     return bool(COMPARE[condition.op](value, 0))
 
 
-RANGES = ("positive", "non-negative", "negative", "non-positive", "non-zero", "real")
+#: A number is not raised to a larger power, which could fill the memory.
+LARGEST_POWER = 10_000
 ARITHMETIC = {
     ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul,
     ast.Div: operator.truediv, ast.Pow: operator.pow,
@@ -123,30 +133,45 @@ FUNCTIONS["root"] = lambda index, *c: sp.CRootOf(sp.Poly(c, sp.Symbol("t")), ind
 
 def read(text: str, names: dict[str, Any], calls: dict[str, Any] | None = None) -> Any:
     """Text is parsed into a tree, in which only these nodes have a meaning. Nothing is run."""
-    functions = FUNCTIONS | (calls or {})
+    functions, shown = FUNCTIONS | (calls or {}), repr(text[:60])
+
+    def part(node: ast.AST, kind: Any = sp.Expr) -> Any:
+        well_formed(isinstance(found := build(node), kind), f"{shown} mixes up its parts")
+        return found
 
     def build(node: ast.AST) -> Any:
         match node:
             case ast.Constant(value=int(number)):
                 return sp.Integer(number)
-            case ast.Name(id=name) if name[1:] in names:
+            case ast.Name(id=name):
+                well_formed(name[1:] in names, f"the symbol {name[1:]} is not declared")
                 return names[name[1:]]
-            case ast.UnaryOp(op=ast.USub(), operand=part):
-                return -build(part)
+            case ast.UnaryOp(op=ast.USub(), operand=operand):
+                return -part(operand)
             case ast.BinOp(left=left, op=op, right=right) if type(op) in ARITHMETIC:
-                return ARITHMETIC[type(op)](build(left), build(right))
+                a, b = part(left), part(right)
+                if isinstance(op, ast.Pow) and b.is_Rational:
+                    well_formed(abs(b) <= LARGEST_POWER, f"{shown} holds too large a power")
+                return ARITHMETIC[type(op)](a, b)
             case ast.Call(func=ast.Name(id=name), args=args, keywords=[]) if name[1:] in functions:
-                return functions[name[1:]](*map(build, args))
+                arguments = [part(argument, sp.Expr | tuple) for argument in args]
+                try:
+                    return functions[name[1:]](*arguments)
+                except (TypeError, ValueError, LookupError, AttributeError, BasePolynomialError):
+                    raise Malformed(f"{name[1:]} has the wrong arguments in {shown}") from None
             case ast.Tuple(elts=parts) if calls:
                 return tuple(map(build, parts))
             case ast.Compare(left=left, ops=[op], comparators=[right]) if type(op) in RELATIONS:
-                return Is(build(left) - build(right), RELATIONS[type(op)])
+                return Is(part(left) - part(right), RELATIONS[type(op)])
             case ast.BoolOp(op=op, values=parts):
-                return (every if isinstance(op, ast.And) else some)(map(build, parts))
-        raise Disagreement(f"{text[:60]!r} is not a formula in the declared symbols")
+                return (every if isinstance(op, ast.And) else some)(part(p, Is) for p in parts)
+        raise Malformed(f"{shown} is not a formula")
 
-    # A prefix keeps names such as lambda from being Python's own words.
-    return build(ast.parse(re.sub(r"\b(?!(and|or)\b)(?=[A-Za-z_])", "_", text), mode="eval").body)
+    try:  # a prefix keeps names such as lambda from being Python's own words
+        tree = ast.parse(re.sub(r"\b(?!(and|or)\b)(?=[A-Za-z_])", "_", text), mode="eval")
+    except SyntaxError:
+        raise Malformed(f"{shown} is not a formula") from None
+    return part(tree.body, sp.Expr | Is)
 
 
 def in_range(symbol: sp.Symbol) -> list[Is]:

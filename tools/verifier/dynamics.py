@@ -4,10 +4,11 @@ import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from copy import copy
+from itertools import product
 
 import sympy as sp
 
-from .algebra import cancelled
+from .algebra import cancelled, is_zero
 from .conditions import (
     Is,
     Json,
@@ -19,8 +20,9 @@ from .conditions import (
     needs,
     require,
     some,
+    well_formed,
 )
-from .solver import follows
+from .solver import follows, terms_of
 from .statement import Statement
 
 
@@ -32,6 +34,7 @@ def _walls(conditions: Iterable[Is]) -> list[Is]:
         if c.op == "and":
             walls += _walls(c.parts)
         else:
+            well_formed(c.op in signs, "a region is given by inequalities that all hold")
             walls += [Is(sign * c.value, ">=" if "=" in c.op else ">") for sign in signs[c.op]]
     return walls
 
@@ -47,6 +50,7 @@ class Flow:
         self.inside = [Is(x, ">") for x in self.states if x.is_nonnegative]
         self.walls = [wall.value for wall in _walls([*within, *self.inside])]
         self.singular: list[sp.Expr] = []
+        self.starts = [*self.hypotheses, *within]
 
     def moves(self, value: sp.Expr) -> bool:
         return bool(sp.S(value).has(*self.states))
@@ -55,6 +59,12 @@ class Flow:
         region = [Is(wall, ">=") for wall in self.walls]
         premises = every([*self.hypotheses, *region, *assuming]).at(self.rules)
         return follows([premises], conclusion.at(self.rules))
+
+    def is_shown(self, conclusion: Is, assuming: Iterable[Is] = ()) -> bool:
+        """For a step that the proof can do without."""
+        with suppress(Unconfirmed):
+            return self.shows(conclusion, assuming)
+        return False
 
     def step(self, conclusion: Is, assuming: Iterable[Is] = ()) -> None:
         require(self.shows(conclusion, assuming), f"the step {str(conclusion)[:200]} fails")
@@ -90,9 +100,8 @@ class Flow:
     def stays(self) -> None:
         """Solutions are unique, and stay in the region while the model has a value (Nagumo)."""
         divisors = {n.value for f in self.s.rates.values() for n in needs(f) if n.op == "!="}
-        self.singular = [
-            d for d in sp.ordered(divisors) if self.moves(d) and not self.shows(Is(d, "!="))
-        ]
+        moving = filter(self.moves, sp.ordered(divisors))
+        self.singular = [d for d in moving if not self.is_shown(Is(d, "!="))]
         for f in self.s.rates.values():
             self.smooth(f, self.defined, kinks=True)
         around = copy(self)  # the region is closed only if no wall loses its value at the edge
@@ -100,6 +109,9 @@ class Flow:
         for wall in self.walls:
             around.smooth(wall)
             self.step(Is(self.rate(wall), ">="), [Is(wall, "=="), *self.defined])
+        for divisor in self.singular:  # a wall was not tested where the model has no value
+            if not self.is_shown(every(Is(w, "!=") for w in self.walls), [Is(divisor, "==")]):
+                self.never_reaches(divisor)
         if not self.is_flat:  # no cusp: the normals of walls that meet never cancel
             pairs = [(sp.Dummy(nonnegative=True), wall) for wall in self.walls]
             cancel = [Is(sum(w * wall.diff(x) for w, wall in pairs), "==") for x in self.states]
@@ -108,6 +120,35 @@ class Flow:
                 cancel + [Is(w * wall, "==") for w, wall in pairs],
             )
 
+    def never_reaches(self, divisor: sp.Expr) -> None:
+        """No solution reaches this pole in a finite time.
+
+        Near it the divisor grows, or falls at most in proportion to its size.
+        """
+        pole = Is(divisor, "==")
+        is_positive = self.is_shown(Is(divisor, ">="))
+        if is_positive and self.is_shown(Is(self.rate(divisor), ">"), [pole]):
+            return
+        rate = sum(divisor.diff(x) * f for x, f in self.s.rates.items())
+        rest = [t / divisor for t in terms_of(rate) if not self._has_a_floor(t / divisor)]
+        is_finite = every(needs(cancelled(sp.Add(*rest))))
+        require(self.shows(is_finite, [pole]), f"solutions may reach the pole {divisor} = 0")
+
+    def _has_a_floor(self, term: sp.Expr) -> bool:
+        """Whether it is never negative, or has a value once its divisors are made smaller.
+
+        A sum of non-negative terms is at least any one of them.
+        """
+        if self.is_shown(Is(term := cancelled(term), ">="), self.defined):
+            return True
+        ratios = []
+        for factor in sp.Mul.make_args(sp.denom(term)):
+            total, power = factor.as_base_exp()
+            if total.is_Add and power.is_Integer and all(t.is_nonnegative for t in total.args):
+                ratios += [[1, *(total / t for t in total.args)]] * power
+        larger = (cancelled(sp.Mul(term, *choice)) for choice in product(*ratios))
+        return any(self.is_shown(every(needs(value))) for value in larger)
+
     def fresh(self, symbols: Sequence[sp.Symbol]) -> None:
         """The proof's own symbols must be different from each other, and from the statement's."""
         stated = {
@@ -115,6 +156,7 @@ class Flow:
             for name, part in self.s.data.items()
             if name not in ("symbols", "proof", "witness")
         }
+        require(all(s.is_Symbol for s in symbols), "a new symbol is a formula")
         words = set(re.findall(r"\w+", str(stated)))
         require(len({s.name for s in symbols} - words) == len(symbols), "a new symbol is not new")
 
@@ -127,7 +169,7 @@ class Flow:
             sp.prod(x**n for x, n in zip(self.states, ns, strict=True)): c
             for ns, c in terms.items()
         }
-        losses = [s for s, c in shapes.items() if s.is_nonnegative and self.shows(Is(c, "<="))]
+        losses = [s for s, c in shapes.items() if s.is_nonnegative and self.is_shown(Is(c, "<="))]
         gaining = sp.Tuple(*(s for s in shapes if s not in losses)).free_symbols
         return sp.Add(
             *(c * s for s, c in shapes.items() if s not in losses or s.free_symbols <= gaining)
@@ -137,16 +179,14 @@ class Flow:
         """Above its level, the total falls at least as quickly as `pull` times its excess."""
         self.constant(Is(pull, ">="))
         known, falls = [*known, *self.defined], Is(self.rate(total) + pull * (total - level), "<=")
-        with suppress(Unconfirmed):
-            if self.shows(
-                Is(self.without_losses(sp.S(falls.value)), "<="), known
-            ):  # far easier, if true
-                return
+        if self.is_shown(Is(self.without_losses(sp.S(falls.value)), "<="), known):
+            return  # that is far easier to show, if it is true
         self.step(some([Is(total - level, "<="), falls]), known)
 
     def chain(self, hint: Json) -> None:
         """All solutions are bounded: each sum stops growing while the earlier ones are bounded."""
         ceilings, under = self.s.values(hint["ceilings"]), dict[sp.Symbol, Is]()
+        require(ceilings.keys() == set(self.states), "a state has no ceiling")
         self.fresh(list(ceilings.values()))
         require(all(c.is_positive for c in ceilings.values()), "a ceiling may not be high")
         for link in hint["links"]:
@@ -211,6 +251,7 @@ def invariant(s: Statement) -> None:
 
 
 def bounded(s: Statement) -> None:
+    """The claim is about the solutions that exist for all time."""
     within, below = (
         s.each(s.claim, "within"),
         Is(s.read(s.claim["quantity"]) - s.read(s.claim["by"]), "<="),
@@ -219,20 +260,22 @@ def bounded(s: Statement) -> None:
     if not s.proved:
         return s.confirm(*within, below.false(), *(Is(f, "==") for f in s.drift.values()))
     flow = Flow(s, within)
+    s.can_hold(*flow.starts)
     flow.stays()
     if "chain" in s.proof:
         flow.chain(s.proof["chain"])
-    last = flow.limits(s.proof["limits"], bounded="chain" in s.proof)[-1]
+    last = flow.limits(s.hint("limits"), bounded="chain" in s.proof)[-1]
     require(cancelled(last.value - below.value) == 0, "the last limit is not the claim")
 
 
 def no_cycles(s: Statement) -> None:
     s.confirm(*s.hypotheses)
-    flow, factor, op = Flow(s, []), s.read(s.proof["dulac"]), s.proof["sign"]
-    require(s.proved and len(s.rates) == 2 and op[0] in "<>", "Dulac's criterion does not apply")
+    require(s.proved and len(s.rates) == 2, "Dulac's criterion does not apply")
+    flow, factor, op = Flow(s, []), s.read(s.hint("dulac")), s.hint("sign")
     flow.walls = []
     for value in (factor, *s.rates.values()):
         flow.smooth(value, flow.inside)
+    require(not is_zero(factor), "Dulac's function is zero")
     if not factor.xreplace({x: sp.Dummy(positive=True) for x in s.rates}).is_positive:
         flow.step(Is(factor, "!="), flow.inside)
     spread = cancelled(
@@ -258,10 +301,10 @@ def _name_the_point(flow: Flow, point: Values) -> None:
         )
     rules = Values()
     for state, parameter in s.proof.get("solved", []):
-        p, top = (
-            s.read(parameter),
-            sp.numer(cancelled(s.rates[s.read(state)].xreplace(point).xreplace(rules))),
-        )
+        p, x = s.symbol(parameter), s.symbol(state)
+        well_formed(x in s.rates and p not in s.rates, "a state's equation gives a parameter")
+        top = sp.numer(cancelled(s.rates[x].xreplace(point).xreplace(rules)))
+        require(top.is_polynomial(p) and sp.degree(top, p) == 1, "an equation is not linear")
         slope, offset = sp.Poly(top, p).all_coeffs()
         require(follows([], Is(slope, "!=")), "an equation does not determine its parameter")
         solution = {p: cancelled(-offset / slope)}
@@ -301,7 +344,7 @@ def _lyapunov(flow: Flow, point: Values, known: list[Is], at_limit: bool) -> lis
         )
         flow.constant(Is(ratio.xreplace(point), ">"))
         flow.step(Is(ratio, ">"), known if at_limit else flow.inside)
-        if not flow.shows(Is(ratio, ">")):
+        if not flow.is_shown(Is(ratio, ">")):
             flow.constant(Is(weight, "<"))
     terms = [t for term in sp.Add.make_args(smooth) for t in sp.Add.make_args(sp.expand(term))]
     function = smooth + sum(weight * sp.log(ratio) for weight, ratio in logs)
@@ -311,6 +354,7 @@ def _lyapunov(flow: Flow, point: Values, known: list[Is], at_limit: bool) -> lis
         groups = _uncoupled(terms, flow.states)
         require(all(sp.Tuple(*groups).has(x) for x in flow.states), "a state is not bounded")
         for group in groups:
+            require(group.is_polynomial(*flow.states), "it is not shown to be proper")
             states, size = [x for x in flow.states if group.has(x)], sp.Dummy()
             highest = sp.Poly(group.xreplace({x: size * x for x in states}), size).LC()
             away = some(Is(x, "!=") for x in states)
@@ -338,10 +382,10 @@ def globally_stable(s: Statement) -> None:
     within = s.each(s.claim, "within")
     s.confirm(*s.hypotheses)
     if not s.proved:
-        rival = s.values(s.proof.get("rival", {}))
-        if not rival:
+        if "rival" not in s.proof:
             s.confirm(_well_inside(within, s.point))
             return require(1 in s.growth(s.point), "the equilibrium is not unstable")
+        rival = s.state(s.proof["rival"])
         s.confirm(
             some(Is(rival[x] - s.point[x], "!=") for x in rival),
             *(c.at(rival) for x in rival for c in in_range(x)),
@@ -351,7 +395,8 @@ def globally_stable(s: Statement) -> None:
         )
         positive = [Is(x, ">") for x in rival if x.is_nonnegative]
         return None if is_sink else s.confirm(every([*within, *positive]).at(rival))
-    flow, point = Flow(s, within), s.values(s.proof["point"])
+    flow, point = Flow(s, within), s.state(s.hint("point"))
+    s.can_hold(*flow.starts, *flow.inside)
     flow.stays()
     known = [flow.repels(d, []) for d in flow.singular]
     if "chain" in s.proof:
@@ -362,7 +407,10 @@ def globally_stable(s: Statement) -> None:
     if point != s.point or s.constraints:
         _name_the_point(flow, point)
     flow.constant(every([*(Is(wall, ">=") for wall in flow.walls), *flow.defined]).at(point))
-    for fact in s.each(s.proof, "facts"):
+    facts, rest = s.each(s.proof, "facts"), s.each(s.proof, "rest")
+    is_plain = all(f.op in (">", "==") for f in facts) and all(f.op == "==" for f in rest)
+    well_formed(is_plain, "a fact says that something is zero, or that a population is positive")
+    for fact in facts:
         if fact.op == ">":
             require(fact.value in flow.states, "only a population is kept positive by the walls")
         known += (
@@ -370,7 +418,7 @@ def globally_stable(s: Statement) -> None:
         )
     if "function" in s.proof:
         known += _lyapunov(flow, point, known, at_limit)
-    for fact in s.each(s.proof, "rest"):
+    for fact in rest:
         known += flow.vanishes(fact.value, known)
     flow.step(every(Is(x - point[x], "==") for x in flow.states), known)
     if at_limit:  # solutions were only shown to come near

@@ -6,7 +6,7 @@ from itertools import combinations, pairwise, product
 import sympy as sp
 
 from .algebra import is_zero
-from .conditions import Is, every, is_true, needs, require, some
+from .conditions import Is, every, is_true, needs, require, some, well_formed
 from .recipes import Derivation
 from .solver import possible
 from .spectra import characteristic, divided
@@ -23,16 +23,34 @@ def is_possible(s: Statement) -> None:
     if s.proved:
         s.confirm(*conditions)
     else:
+        s.can_hold(s.given.at(s.point))
         require(not possible(*conditions), "cvc5 finds an example")
+
+
+def _of_the_matrix(s: Statement, derivation: Derivation) -> list[sp.Expr]:
+    """Its characteristic polynomial, whose roots are the entries' derived side if there is one."""
+    cells, entries = s.claim["matrix"], s.claim["entries"]
+    is_plain = s.claim.get("power", 1) == 1 and all(c["printed"] == c["derived"] for c in cells)
+    well_formed(is_plain and len(cells) == len(entries) ** 2, "the matrix does not fit its entries")
+    for entry in entries:
+        if "recipe" in entry or "source" in entry:
+            derivation.derived(entry)
+    matrix = sp.Matrix(len(entries), len(entries), [derivation.derived(cell) for cell in cells])
+    coefficients = characteristic(matrix)
+    if any(entry["printed"] != entry["derived"] for entry in entries):
+        roots = sp.diag(*(s.read(entry["derived"]) for entry in entries))
+        for a, b in zip(characteristic(roots), coefficients, strict=True):
+            s.vanishes((a - b).xreplace(s.point), "a derived eigenvalue")
+    return coefficients
 
 
 def equal(s: Statement) -> None:
     derivation, entries = Derivation(s), s.claim["entries"]
     printed = [s.read(entry["printed"]) for entry in entries]
+    indices = [entry.get("index", "") for entry in entries]
+    well_formed(set(s.claim.get("shown", [])) <= set(indices), "an entry to be shown is missing")
     if "matrix" in s.claim:  # compare the coefficients of two polynomials
-        cells = [derivation.derived(entry) for entry in s.claim["matrix"]]
-        matrix = sp.Matrix(len(printed), len(printed), cells)
-        printed, derived = characteristic(sp.diag(*printed)), characteristic(matrix)
+        printed, derived = characteristic(sp.diag(*printed)), _of_the_matrix(s, derivation)
     else:
         derived = [derivation.derived(entry, s.claim.get("power", 1)) for entry in entries]
     s.trusted = derivation.trusted
@@ -43,9 +61,11 @@ def equal(s: Statement) -> None:
         if not is_true(every(derivation.domain).at(s.witness)):
             require(possible(*s.hypotheses, *derivation.domain, differs), "R0 is not defined there")
     elif s.proof.get("identity"):
+        s.can_hold(s.given.at(s.point), s.when.at(s.point))
         for a, b in zip(printed, derived, strict=True):
             require(is_zero(a - b), "the difference does not expand to zero")
     else:
+        s.can_hold(*s.hypotheses)
         for gap in gaps:
             s.vanishes(gap, "the identity")
 
@@ -61,6 +81,8 @@ def is_kind(s: Statement) -> None:
         "stable": signs == {-1}, "sink": signs == {-1}, "source": signs == {1},
         "unstable": 1 in signs, "saddle": signs == {-1, 1}, "non-hyperbolic": 0 in signs,
     }  # fmt: skip
+    if 0 in signs and kind not in ("stable", "unstable"):  # a tiny real part need not be zero
+        s.implication(s.assumed, cause, s.is_kind(kind))
     s.implication(s.assumed, cause, every([]) if found[kind] else some([]))
     if kind in ("stable", "unstable") and not s.proof.get("converse"):
         require(found["stable"] or found["unstable"], "the witness lies on the boundary")
@@ -90,9 +112,7 @@ def _no_positive_root(c: list[sp.Expr]) -> Is:
         some([*(Is(a, "!=") for a in c[:i] + c[j + 1 :]), Is(c[i] * c[j], ">=")])
         for i, j in combinations(range(len(c)), 2)
     ]
-    for degree in (2, 3)[
-        : max(len(c) - 2, 0)
-    ]:  # if all roots are real, no coefficient changes sign
+    for degree in range(2, min(len(c), 4)):  # if all roots are real, no coefficient changes sign
         low, names = c[-degree - 1 :], sp.symbols(f"c:{degree + 1}")
         discriminant = (
             sp.Poly(names, sp.Dummy()).discriminant().xreplace(dict(zip(names, low, strict=True)))
@@ -124,12 +144,10 @@ def _count_roots(
     s: Statement, known: list[Is], unknowns: list[sp.Symbol], solved: list[Is], allowed: range
 ) -> None:
     """Split off one positive root after another, until the rest of the polynomial has none."""
-    hint = s.proof["reduction"]
-    x, others, polynomial = (
-        s.read(hint["variable"]),
-        s.values(hint.get("others", {})),
-        s.read(hint["polynomial"]),
-    )
+    hint = s.hint("reduction")
+    x, polynomial = s.symbol(hint["variable"]), s.read(hint["polynomial"])
+    others = s.values(hint.get("others", {}))
+    require(polynomial.is_polynomial(x), "the reduction is no polynomial")
     require(
         {x, *others} == set(unknowns) and not sp.Tuple(polynomial, *others.values()).has(*others),
         "the reduction leaves an unknown",
@@ -155,13 +173,13 @@ def _count_roots(
 
 
 def count(s: Statement) -> None:
-    number = s.claim["number"]
-    _number(s, s.hypotheses, *_on_face(s, s.each(s.claim, "present")), range(number, number + 1))
+    number, present = s.claim["number"], list(map(s.symbol, s.claim.get("present", [])))
+    well_formed(all(x in s.rates for x in present), "only a state can be present")
+    _number(s, s.hypotheses, *_on_face(s, present), range(number, number + 1))
 
 
 def exists(s: Statement) -> None:
-    given, cause = s.given.at(s.point), s.when.at(s.point)
-    free = [x for x in s.rates if sp.Tuple(*s.point.values()).has(x)]
+    given, cause, free = s.given.at(s.point), s.when.at(s.point), s.free
     is_root = [Is(c, "==") for c in s.constraints]
     if not free:  # it is at no pole of the model, but for a 0/0 that it never leaves
         poles = [n.at(s.point) for f in s.drift.values() for n in needs(f) if n.op == "!="]

@@ -1,7 +1,6 @@
 """The question to cvc5: can these conditions all be true?"""
 
-import multiprocessing
-import signal
+import random
 import sys
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -9,31 +8,46 @@ from contextlib import suppress
 from itertools import product
 from typing import Any, NamedTuple
 
-import cvc5
 import sympy as sp
 
 from .algebra import Factors, atoms_of
-from .conditions import COMPARE, Disagreement, Is, Unconfirmed, every, in_range, needs, some
+from .conditions import (
+    COMPARE,
+    UNDEFINED,
+    Disagreement,
+    Is,
+    Unconfirmed,
+    every,
+    in_range,
+    is_true,
+    needs,
+    some,
+)
+from .cvc5_process import ask
 
 
 class Attempt(NamedTuple):
     """One try at a question. The order of its lines can make it easy or hopeless."""
 
-    seconds: int  # of processor time
     options: dict[str, str] = {}
     order: int = 1
     longest: int = sys.maxsize  # a factor with more terms is hidden behind a new unknown
 
 
 ATTEMPTS = (
-    Attempt(1),
-    Attempt(1, order=-1),
-    Attempt(1, longest=12),
-    Attempt(3, {"nl-cov": "false", "nl-ext": "full", "nl-ext-tplanes": "true"}),
-    Attempt(6, {"nl-ext": "none"}),
-    Attempt(8),
+    Attempt(),
+    Attempt({"nl-ext": "none"}),
+    Attempt(order=-1),
+    Attempt(longest=12),
+    Attempt({"nl-cov": "false", "nl-ext": "full", "nl-ext-tplanes": "true"}),
 )
-_EXIT_CODES = {"sat": 10, "unsat": 20}
+#: The steps that cvc5 may take in one attempt, by its own count, which is the same on any machine.
+STEPS = 400_000
+#: It does not count within one elimination, which may never end. So it is also stopped after some
+#: units of work: soon at first, since another attempt may be quick, and then much later.
+PATIENCE = (25, 150)
+#: So many seeded points are tried before cvc5 is asked whether hypotheses can hold.
+SAMPLES = 30
 
 
 def facts_about(atom: sp.Expr) -> list[Is]:
@@ -57,10 +71,11 @@ def facts_about(atom: sp.Expr) -> list[Is]:
         facts = [Is(e, ">"), some([every([Is(u, "=="), Is(e - 1, "==")]), off_zero])]
     elif atom.is_number and atom.is_real:
         near = sp.Rational(atom.evalf(20))
-        return [
-            Is(atom - near - abs(near) / 10**15, "<="),
-            Is(atom - near + abs(near) / 10**15, ">="),
-        ]
+        facts = [Is(atom - near - abs(near) / 10**15, "<=")]
+        facts += [Is(atom - near + abs(near) / 10**15, ">=")]
+        if isinstance(atom, sp.CRootOf):
+            facts.append(Is(atom.poly.as_expr().xreplace({atom.poly.gen: atom}), "=="))
+        return facts
     elif atom.is_Pow and atom.base.is_positive:  # b^u - 1 has the sign of u(b - 1)
         signs = ([Is(atom - 1, op), Is(atom.exp * (atom.base - 1), op)] for op in ("<", "==", ">"))
         facts = [Is(atom, ">"), some(map(every, signs))]
@@ -69,11 +84,19 @@ def facts_about(atom: sp.Expr) -> list[Is]:
     return [some([every(facts), *(need.false() for need in needs(atom))])]
 
 
+def _is_exact(atom: sp.Expr) -> bool:
+    """Whether the facts about it leave it no other value than its own."""
+    is_root = isinstance(atom, sp.CRootOf) or (atom.is_Pow and atom.exp.is_Rational)
+    return is_root or isinstance(
+        atom, sp.Symbol | sp.Abs | sp.Min | sp.Max | sp.sign | sp.Heaviside
+    )
+
+
 def _with_facts(conditions: Sequence[Is]) -> tuple[list[Is], set[sp.Expr]]:
     demands, atoms = list(conditions), set[sp.Expr]()
     for demand in demands:  # the list grows, as the facts about one atom may bring in others
         values = [sp.S(c.value) for leaf in demand.leaves() for c in (leaf, *needs(leaf.value))]
-        if any(value.has(sp.nan, sp.zoo) for value in values):
+        if any(value.has(*UNDEFINED) for value in values):
             raise Disagreement("a formula divides by zero")
         for atom in sp.ordered({a for value in values for a in atoms_of(value)} - atoms):
             atoms.add(atom)
@@ -129,47 +152,56 @@ def _script(demands: Sequence[Is], algebra: Factors, order: int, longest: int) -
     )
 
 
-def _solve(script: str, seconds: int, options: dict[str, str]) -> None:
-    """Answer by the exit code. It has a process to itself, since cvc5 may never stop."""
-    if hasattr(signal, "setitimer"):
-        signal.setitimer(signal.ITIMER_PROF, seconds)  # ends the process, however busy the machine
-    solver = cvc5.Solver(cvc5.TermManager())
-    for name, setting in options.items():
-        solver.setOption(name, setting)
-    parser = cvc5.InputParser(solver)
-    parser.setStringInput(cvc5.InputLanguage.SMT_LIB_2_6, f"(set-logic QF_NRA)\n{script}", "")
-    while not (command := parser.nextCommand()).isNull():
-        if complaint := command.invoke(solver, parser.getSymbolManager()):
-            raise RuntimeError(complaint)
-    sys.exit(_EXIT_CODES.get(str(solver.checkSat()), 0))
+def _has_example(conditions: Sequence[Is]) -> bool:
+    """Whether all `conditions` are true at one of a few seeded points."""
+    wanted, draw = every(conditions), random.Random(0)
+    symbols = list(sp.ordered(sp.Tuple(*(leaf.value for leaf in wanted.leaves())).free_symbols))
+    for _ in range(SAMPLES):
+        point = {s: sp.Rational(draw.randint(1, 9), draw.randint(1, 9)) for s in symbols}
+        for s in symbols:
+            point[s] *= -1 if s.is_nonpositive else 1 if s.is_nonnegative else draw.choice((1, -1))
+        with suppress(Unconfirmed):
+            if is_true(wanted.at(point)):
+                return True
+    return False
+
+
+def _is_satisfiable(demands: Sequence[Is], algebra: Factors) -> bool:
+    for patience, (options, order, longest) in product(PATIENCE, ATTEMPTS):
+        script, is_weaker = _script(demands, algebra, order, longest)
+        answer = ask(script, (*options.items(), ("rlimit", str(STEPS))), patience)
+        if answer == "unsat" or (answer == "sat" and not is_weaker):
+            return answer == "sat"
+    raise Unconfirmed("cvc5 found no answer within its limits")
 
 
 def possible(*conditions: Is) -> bool:
-    """Whether cvc5 finds values at which all `conditions` are true."""
+    """Whether some values make all `conditions` true. Either answer is certain.
+
+    cvc5 knows only bounds on functions such as exp. Its "no" then stands, but its "yes" does not.
+    """
     demands, atoms = _with_facts(conditions)
-    algebra = Factors(atoms)
-    for seconds, options, order, longest in ATTEMPTS:
-        script, is_weaker = _script(demands, algebra, order, longest)
-        process = multiprocessing.Process(target=_solve, args=(script, seconds, options))
-        process.start()
-        process.join(20 * seconds)
-        process.kill()
-        if process.exitcode == _EXIT_CODES["unsat"]:
-            return False
-        if process.exitcode == _EXIT_CODES["sat"] and not is_weaker:
-            return True
-    raise Unconfirmed("cvc5 found no answer in the time allowed")
+    if not _is_satisfiable(demands, Factors(atoms)):
+        return False
+    if all(map(_is_exact, atoms)) or _has_example(conditions):
+        return True
+    raise Unconfirmed("cvc5 knows too little of a function such as exp")
 
 
-def _terms(value: sp.Expr) -> list[sp.Expr]:
+def can_hold(*conditions: Is) -> bool:
+    """The same question, where the answer is likely to be yes."""
+    return _has_example(conditions) or possible(*conditions)
+
+
+def terms_of(value: sp.Expr) -> list[sp.Expr]:
     if value.is_Mul:
-        return [sp.Mul(*choice) for choice in product(*map(_terms, value.args))]
-    return [term for part in value.args for term in _terms(part)] if value.is_Add else [value]
+        return [sp.Mul(*choice) for choice in product(*map(terms_of, value.args))]
+    return [term for part in value.args for term in terms_of(part)] if value.is_Add else [value]
 
 
 def _spare_losses(value: sp.Expr) -> sp.Expr:
     """The terms of a sum that are never positive, and have a symbol that no other term has."""
-    terms = sp.Add.make_args(sp.Add(*_terms(sp.S(value))))
+    terms = sp.Add.make_args(sp.Add(*terms_of(sp.S(value))))
     uses = Counter(symbol for term in terms for symbol in term.free_symbols)
     own = {symbol for symbol, n in uses.items() if n == 1}
     return sp.Add(*(term for term in terms if term.is_nonpositive and term.free_symbols & own))
@@ -180,7 +212,7 @@ def follows(hypotheses: Iterable[Is], conclusion: Is) -> bool:
     if conclusion.op == "and":
         return all(follows(hypotheses, part) for part in conclusion.parts)
     if conclusion.op == "<=" and (spare := _spare_losses(conclusion.value)) != 0:
-        stronger = Is(sp.Add(*_terms(conclusion.value)) - spare, "<=")
+        stronger = Is(sp.Add(*terms_of(conclusion.value)) - spare, "<=")
         with suppress(Unconfirmed):  # it has fewer symbols, so it is often far easier
             if follows(hypotheses, every([stronger, *needs(conclusion.value)])):
                 return True

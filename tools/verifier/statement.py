@@ -1,57 +1,115 @@
 """One check of a certificate: what it assumes, and the two ways of confirming something."""
 
 from collections.abc import Iterable
+from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 import mpmath
 import sympy as sp
 
-from .algebra import cancelled, is_zero
-from .conditions import RANGES, Is, Json, Values, every, in_range, is_true, read, require, some
-from .solver import follows, possible
+from .algebra import cancelled, factors_of, is_zero
+from .conditions import (
+    UNDEFINED,
+    Is,
+    Json,
+    Malformed,
+    Unconfirmed,
+    Values,
+    every,
+    in_range,
+    is_true,
+    needs,
+    read,
+    require,
+    some,
+    well_formed,
+)
+from .solver import can_hold, follows, possible
 from .spectra import characteristic, has_kind
 
 #: Eigenvalues are computed to so many digits, and a part of one below TINY is zero.
 DIGITS, TINY = 90, 1e-20
+#: The claims about all solutions, which may go wherever the model takes them.
+OF_SOLUTIONS = ("invariant", "bounded", "no cycles", "globally stable")
+
+
+def _is_not_zero(value: sp.Expr) -> Is:
+    """That `value` differs from zero or is not real. Only its poles are left out."""
+    return some([Is(value, "!="), *(need.false() for need in needs(value) if need.op != "!=")])
 
 
 class Statement:
-    """A check of a certificate, with its abbreviations written out."""
+    """A check of a certificate, with its abbreviations written out.
+
+    Attributes
+    ----------
+    declared, names
+        What each name means: a symbol; and the same, but with abbreviations written out.
+    pinned
+        Values that `where` gives to states. They apply outside the equations.
+    caveats
+        That the denominators whose zeros the statement leaves out are not zero.
+    trusted
+        Whether a formula was taken as given, and not derived.
+    """
 
     def __init__(self, data: Json) -> None:
         self.data, self.claim, self.proof = data, data.get("conclusion", {}), data.get("proof", {})
-        self.proved = {"proved": True, "refuted": False}[data["verdict"]]
-        self.pinned = Values()
-        self.names: dict[str, Any] = {"true": every([]), "false": some([]), "pi": sp.pi}
-        for name, allowed in data["symbols"].items():
-            require(allowed in RANGES, f"{name} has no range")
-            self.names[name] = sp.Symbol(name, **{allowed.replace("-", ""): True})
-        self.declared = dict(self.names)  # with the abbreviations as symbols
-        self.trusted = False  # whether a formula was taken as given, and not derived
-        where = data.get("where", {})
-        self.symbols = [self.names[name] for name in data["symbols"] if name not in where]
+        self.proved, self.trusted, self.pinned = data["verdict"] == "proved", False, Values()
         model, equilibrium = data.get("model", {}), data.get("equilibrium", {})
-        of_states = {name: where[name] for name in model.get("equations", {}) if name in where}
-        for _ in where:  # one abbreviation may use another
-            self.names |= {name: self.read(where[name]) for name in where if name not in of_states}
+        equations, where = model.get("equations", {}), data.get("where", {})
+        of_states = {name: where[name] for name in equations if name in where}
+        self._declare(equations, {name: where[name] for name in where if name not in of_states})
         self.discrete = model.get("time") == "discrete"
-        self.rates = self.values(model.get("equations", {}))
+        self.rates = self.values(equations)
         self.drift = {x: f - x if self.discrete else f for x, f in self.rates.items()}
-        self.point = self.values(equilibrium.get("point", {}))
-        self.pinned = self.values(of_states)  # values given to states, outside the equations
-        for _ in of_states:
-            self.pinned = {x: value.xreplace(self.pinned) for x, value in self.pinned.items()}
+        self.point = self.state(equilibrium["point"]) if equilibrium else Values()
+        self.free = [x for x in self.rates if sp.Tuple(*self.point.values()).has(x)]
+        well_formed(all(self.point[x] == x for x in self.free), "a coordinate is not solved for")
+        for name in self._in_order(of_states):
+            self.pinned[self.symbol(name)] = self.read(of_states[name])
         self.constraints = self.each(equilibrium, "constraints")
-        self.admissible = self.each(equilibrium, "bounds") + [
+        self.bounds = self.each(equilibrium, "bounds")
+        self.signs = [
             Is(value, ">") if x.is_nonnegative else some([Is(value, ">="), Is(value, "<")])
             for x, value in self.point.items()
             if value != 0
         ]
+        self.admissible = self.bounds + self.signs
         self.exists = every([*self.admissible, *(Is(c, "==") for c in self.constraints)])
         self.given, self.when = (every(self.each(data, part)) for part in ("given", "when"))
         self.caveats = [Is(value, "!=") for value in self.each(data, "nonzero")]
         self.witness = {s: sp.S(-1 if s.is_nonpositive else 1) for s in self.symbols}
         self.witness |= self.values(data.get("witness", {}))
+        for symbol, value in self.witness.items():
+            well_formed(value.is_number, f"the witness gives {symbol} no number")
+
+    def _declare(self, states: Iterable[str], abbreviations: Json) -> None:
+        self.declared: dict[str, Any] = {"true": every([]), "false": some([]), "pi": sp.pi}
+        for name, allowed in self.data["symbols"].items():
+            if name in abbreviations:
+                allowed = "real"
+            elif name in states and self.proved and self.data["claim"] in OF_SOLUTIONS:
+                # A solution need not keep to a declared range, so the proof may not assume it.
+                allowed = "non-negative" if allowed in ("positive", "non-negative") else "real"
+            self.declared[name] = sp.Symbol(name, **{allowed.replace("-", ""): True})
+        self.symbols = [self.declared[n] for n in self.data["symbols"] if n not in abbreviations]
+        self.names = dict(self.declared)
+        for name in self._in_order(abbreviations):
+            self.names[name] = self.read(abbreviations[name])
+
+    def _in_order(self, definitions: Json) -> list[str]:
+        """Their names, each after those that it uses."""
+        uses = {}
+        for name, text in definitions.items():
+            well_formed(name in self.declared, f"the symbol {name} is not declared")
+            used = read(text, self.declared).free_symbols
+            uses[name] = sorted(s.name for s in used if s.name in definitions)
+        try:
+            return list(TopologicalSorter(uses).static_order())
+        except CycleError as cycle:
+            raise Malformed(f"{cycle.args[1][0]} is defined by itself") from None
 
     def read(self, text: str) -> Any:
         found = read(text, self.names)
@@ -60,8 +118,22 @@ class Statement:
     def each(self, source: Json, field: str) -> list[Any]:
         return [self.read(text) for text in source.get(field, [])]
 
+    def symbol(self, name: str) -> sp.Symbol:
+        well_formed(name in self.declared, f"the symbol {name} is not declared")
+        well_formed(self.declared[name] in self.symbols, f"{name} is an abbreviation")
+        return self.declared[name]
+
     def values(self, texts: Json) -> Values:
-        return {self.read(name): self.read(text) for name, text in texts.items()}
+        return {self.symbol(name): self.read(text) for name, text in texts.items()}
+
+    def state(self, texts: Json) -> Values:
+        values = self.values(texts)
+        well_formed(values.keys() == self.rates.keys(), "a point needs a value for each state")
+        return {x: values[x] for x in self.rates}
+
+    def hint(self, name: str) -> Any:
+        require(self.proof.get(name), f"the proof lacks its {name}")
+        return self.proof[name]
 
     @property
     def assumed(self) -> list[Is]:
@@ -73,7 +145,8 @@ class Statement:
 
     def jacobian(self, at: Values) -> sp.Matrix:
         matrix = sp.Matrix(list(self.rates.values())).jacobian(list(self.rates))
-        return matrix.xreplace(at).applyfunc(cancelled)
+        require(not (matrix := matrix.xreplace(at)).has(*UNDEFINED), "there is no Jacobian")
+        return matrix.applyfunc(cancelled)
 
     def is_kind(self, kind: str) -> Is:
         matrix = self.jacobian(self.point)
@@ -81,12 +154,42 @@ class Statement:
         return has_kind(list(map(characteristic, blocks)), kind, self.discrete)
 
     def prove(self, hypotheses: Iterable[Is], conclusion: Is, what: str) -> None:
+        hypotheses = list(hypotheses)
+        if self.caveats:
+            self.leaves_out_poles(hypotheses, conclusion)
         require(follows([*hypotheses, *self.caveats], conclusion), f"cvc5 finds that {what} fails")
+
+    def leaves_out_poles(self, hypotheses: Iterable[Is], conclusion: Is) -> None:
+        """Where a caveat fails, the statement divides by zero. So it hides no counterexample."""
+        stated = every([self.when, *self.each(self.claim, "conditions")]).at(self.point)
+        parts = [leaf.value for leaf in every([conclusion, stated]).leaves()]
+        divisors = [need for need in needs(sp.Tuple(*parts)) if need.op == "!="]
+        if self.rates:
+            model = sp.Tuple(*self.rates.values(), *self.point.values())
+            poles = [need.at(self.point) for need in needs(model) if need.op == "!="]
+            divisors += [pole for pole in poles if not is_zero(pole.value)]
+        hides = some(caveat.false() for caveat in self.caveats)
+        require(not possible(*hypotheses, *divisors, hides), "what is left out is no pole")
+
+    def _is_witnessed(self, conditions: Iterable[Is]) -> bool:
+        ranges = [c for symbol in self.witness for c in in_range(symbol)]
+        there = every([*ranges, *conditions]).at(self.witness)
+        is_real = all(value.is_real for value in self.witness.values())
+        return is_real and all(leaf.value.is_number for leaf in there.leaves()) and is_true(there)
 
     def confirm(self, *conditions: Is) -> None:
         """The witness is in range, and meets the conditions."""
-        ranges = [condition for symbol in self.witness for condition in in_range(symbol)]
-        require(is_true(every([*ranges, *conditions]).at(self.witness)), "the witness fails")
+        kept = [] if self.proved else self.caveats
+        require(self._is_witnessed([*conditions, *kept]), "the witness fails")
+        if self.proved and self.caveats:
+            self.can_hold(*conditions)
+
+    def can_hold(self, *conditions: Is) -> None:
+        """Some values meet the conditions, so that what follows from them is not empty."""
+        conditions = (*conditions, *self.caveats)
+        require(
+            self._is_witnessed(conditions) or can_hold(*conditions), "the hypotheses never hold"
+        )
 
     def implication(self, assumed: list[Is], cause: Is, effect: Is) -> None:
         if not self.proved:
@@ -105,8 +208,10 @@ class Statement:
         require(
             is_true(every(Is(f, "==") for f in self.drift.values()).at(numbers)), "no equilibrium"
         )
+        general = self.jacobian({})
+        require(is_true(every(needs(sp.Tuple(*general))).at(numbers)), "there is no Jacobian")
         with mpmath.workdps(DIGITS):
-            matrix = mpmath.matrix(self.jacobian({}).xreplace(numbers).evalf(DIGITS).tolist())
+            matrix = mpmath.matrix(general.xreplace(numbers).evalf(DIGITS).tolist())
             roots = mpmath.eig(matrix, right=False) if matrix.rows > 1 else [matrix[0, 0]]
             return [sp.Float(z.real, DIGITS) + sp.I * sp.Float(z.imag, DIGITS) for z in roots]
 
@@ -116,14 +221,42 @@ class Statement:
         return [int(sp.sign(rate)) if abs(rate) > TINY else 0 for rate in rates]
 
     def vanishes(self, value: sp.Expr, what: str, *provided: Is) -> None:
-        """`value` is zero wherever it has a meaning, at least under the hypotheses."""
+        """`value` is zero but at its poles, at least under the hypotheses."""
         if not is_zero(value):
-            fails = possible(*self.hypotheses, *provided, Is(value, "!="))
+            fails = possible(*self.hypotheses, *provided, _is_not_zero(value))
             require(not fails, f"cvc5 finds that {what} fails")
+            self.can_hold(*self.hypotheses, *provided, *needs(value))
+
+    @cached_property
+    def residuals(self) -> list[sp.Expr]:
+        """The rates at the statement's point, but for those that are plainly zero."""
+        rates = [rate.xreplace(self.point) for rate in self.drift.values() if self.point]
+        return [rate for rate in rates if not is_zero(rate)]
 
     def is_at_rest(self) -> None:
-        """The statement's equilibrium is one, wherever it exists."""
-        for rate in self.drift.values() if self.point else ():
-            value = rate.xreplace(self.point)
-            if not is_zero(value):
-                require(not possible(self.exists, Is(value, "!=")), "the point is no equilibrium")
+        """The statement's equilibrium is one wherever it exists."""
+        for rate in self.residuals:
+            require(not possible(self.exists, _is_not_zero(rate)), "the point is no equilibrium")
+        if self.residuals and not self.constraints:
+            self.can_hold(self.exists, *needs(sp.Tuple(*self.residuals)))
+
+    def is_whole(self) -> None:
+        """Its constraints and bounds come from the model, and narrow the parameters no further.
+
+        A constraint may pick a factor of an equation, and so one of several equilibria. A bound may
+        leave its own edge to the next piece of the model.
+        """
+        at_rest = [*self.signs, self.given.at(self.point), *(Is(r, "==") for r in self.residuals)]
+        for constraint in self.constraints:
+            own, *others = factors_of(constraint, *self.residuals)
+            is_factor = any(own <= factors for factors in others)
+            in_states = len(self.constraints) <= len(self.free) and all(
+                factor.has(*self.free) for factor in own
+            )
+            if not (is_factor and in_states) and not follows(at_rest, Is(constraint, "==")):
+                require(in_states, "a constraint does not come from the model")
+                raise Unconfirmed("a constraint was not derived from the model")
+        for bound in self.bounds:
+            edge = [Is(bound.value, "==")] if bound.op in ("<", ">") else []
+            known = [*at_rest, *(Is(c, "==") for c in self.constraints)]
+            require(follows(known, some([bound, *edge])), "a bound does not come from the model")
