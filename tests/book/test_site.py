@@ -77,7 +77,6 @@ def ids(path):
 def test_a_page_is_clean(page, address, name):
     page.set_viewport_size({"width": 390, "height": 800})
     page.goto(f"{address}/{name}")
-    page.add_style_tag(content="* { content-visibility: visible !important }")
     page.evaluate("document.querySelectorAll('article details').forEach((d) => (d.open = true))")
     assert page.evaluate(RAW_TEX) == []
     for alt, density in page.evaluate(PICTURES):  # sharp, and at two thirds of its size or more
@@ -96,7 +95,6 @@ CUT_OFF = """() => [...document.querySelectorAll("pre, .claim-row > div, div.mat
 @pytest.mark.parametrize("name", [*PAPERS, "guide"])
 def test_code_and_open_cards_are_not_cut_off_on_a_laptop(page, site, name):
     page.goto(f"{site.as_uri()}/chapters/{name}.html")
-    page.add_style_tag(content="* { content-visibility: visible !important }")
     page.evaluate("document.querySelectorAll('details.hide').forEach((d) => (d.open = true))")
     assert page.evaluate(f"document.fonts.ready.then({CUT_OFF})") == []
 
