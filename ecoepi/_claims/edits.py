@@ -7,6 +7,7 @@ import cmath
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from itertools import pairwise
 
 import sympy as sp
 
@@ -24,6 +25,15 @@ def _tokens(text: str, symbols: list[sp.Symbol]) -> list[re.Match[str]]:
     words = sorted({re.split(r"[\W\d_]", s.name)[0] for s in symbols} - {""}, key=len, reverse=True)
     name = "|".join([r"\\[A-Za-z]+", *words, "[A-Za-z]"])
     return list(re.finditer(rf"(?:{name}){_SUBSCRIPT_AND_STAR}|\d+", text))
+
+
+def _pieces(text: str, symbols: list[sp.Symbol]) -> Iterator[tuple[int, int]]:
+    """Where each token starts and ends, and then each product of two neighbours."""
+    tokens = _tokens(text, symbols)
+    yield from (token.span() for token in tokens)
+    for first, second in pairwise(tokens):
+        if text[first.end() : second.start()].strip() in ("", "*"):
+            yield first.start(), second.end()
 
 
 def _with_another_sign(text: str) -> Iterator[str]:
@@ -70,9 +80,9 @@ def mended(
         return latex(factor) if "\\" in text else str(factor)
 
     replaced, added, dropped = [], [], []
-    for token in _tokens(text, symbols):
-        before, after = text[: token.start()], text[token.end() :]
-        rest, old = valued(f"{before} {BLANK} {after}"), valued(token[0])
+    for start, end in _pieces(text, symbols):
+        before, piece, after = text[:start], text[start:end], text[end:]
+        rest, old = valued(f"{before} {BLANK} {after}"), valued(piece)
         if not rest.has(blank):
             continue
         times = "*" if "*" in text.replace("^*", "") else " "
@@ -84,9 +94,7 @@ def mended(
                     f"{before}{' ' * before[-1:].isalnum()}{spelled(factor)}{gap}{after}"
                 )
             if agrees(rest.xreplace({blank: old * new})):
-                pair = (
-                    [spelled(factor), token[0]] if factor.is_number else [token[0], spelled(factor)]
-                )
+                pair = [spelled(factor), piece] if factor.is_number else [piece, spelled(factor)]
                 added.append((factor.is_number, before + times.join(pair) + gap + after))
         if agrees(rest.xreplace({blank: sp.S.One})):
             dropped += [before.rstrip("*") + gap + after, before + after.lstrip("*")]

@@ -84,7 +84,10 @@ def check_card(check: Check) -> str:
     """A statement with its verdict. What speaks against it is shown, and a proof is folded."""
     proof, marked = steps(check), check._marked
     title = f"<b>{to_html(check._title)}.</b> " if check._title else ""
-    words = SUBSTITUTION.format(*marked) if marked else check.printed
+    words = to_html(SUBSTITUTION.format(*marked) if marked else check.printed)
+    # After a correction, "refuted" would seem to speak of the corrected formula.
+    badge = _badge(check.verdict)
+    opening = f"{title or badge + ' '}{words}" if marked else f"{title}{words} {badge}"
     is_shown = check.verdict != "proved" and not marked
     evidence = f"<p>{to_html(check.evidence)}</p>" if is_shown else ""
     texts = {
@@ -95,7 +98,7 @@ def check_card(check: Check) -> str:
     }
     return (
         f'{STYLE}<blockquote class="claim-card claim-{check.verdict}">'
-        f"<p>{title}{to_html(words)} {_badge(check.verdict)}</p>{evidence}"
+        f"<p>{opening}</p>{evidence}"
         f"{_fold('Proof' if proof else 'Details', _rows(texts, proof))}</blockquote>"
     )
 

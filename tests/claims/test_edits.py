@@ -20,6 +20,7 @@ a, b, c, K, beta, m_1, m_2 = sp.symbols("a b c K beta m_1 m_2", positive=True)
         (r"\frac{ab}{K} - c", -a * b / K - c, r"-\frac{ab}{K} - c"),
         ("c*(-a + b)", a * c + b * c, "c*(a + b)"),
         (r"K\beta b + c", K * beta * b * a + c, r"K\beta b a + c"),
+        ("c + c^2 b a", c + c**3, "c + c^2 c"),
         ("c - b*a", c - 2 * a * b, "c - 2*b*a"),
         ("c*(K - a*b)", c * K - c * a, "c*(K - a)"),
         ("c*(K - a^2)", c * K - c * a**3, "c*(K - a^3)"),

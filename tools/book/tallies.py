@@ -35,13 +35,17 @@ def _at_our_values(ledgers: Sequence[Ledger]) -> int:
 def checked(ledgers: Sequence[Ledger]) -> str:
     """How many claims hold, in a sentence."""
     verdicts = Counter(claim.verdict for claim in _claims(ledgers))
-    text = f"We checked {cards.counted(verdicts.total(), 'claim', 'claims')}, and "
-    text += cards.counted(verdicts["proved"] + verdicts["reproduced"], "holds", "hold")
+    holding = cards.counted(verdicts["proved"] + verdicts["reproduced"], "holds", "hold")
     if ours := _at_our_values(ledgers):
-        text += f", {ours} of them at values that we chose"
-    if lost := verdicts["unreadable"]:
-        text += f"; {lost} cannot be read in our copy"
-    return f"{text}."
+        holding += f" ({ours} at values that we chose)"
+    others = {
+        "refuted": ("fails", "fail"),
+        "undecided": ("is undecided", "are undecided"),
+        "unreadable": ("cannot be read in our copy",) * 2,
+    }
+    counts = [cards.counted(verdicts[v], *verb) for v, verb in others.items() if verdicts[v]]
+    total = cards.counted(verdicts.total(), "claim", "claims")
+    return f"We checked {total}: {cards.in_a_row([holding, *counts])}."
 
 
 def bar(ledgers: Sequence[Ledger]) -> str:
@@ -57,8 +61,9 @@ def bar(ledgers: Sequence[Ledger]) -> str:
 
 def sentences(ledgers: Sequence[Ledger]) -> str:
     """What holds, and the errata by kind."""
-    headline = cards.headline(_claims(ledgers))
-    return f"{checked(ledgers)} We found {headline[0].lower()}{headline[1:]}"
+    if not any(claim.is_erratum for claim in _claims(ledgers)):
+        return f"{checked(ledgers)} We found no errata."
+    return f"{checked(ledgers)} We trace the failures to {cards.headline(_claims(ledgers))}"
 
 
 def chapter(ledger: Ledger) -> str:
