@@ -1,5 +1,6 @@
 """Time in equations: ``S(t)`` is read as ``S``, and delays and seasons are refused."""
 
+import re
 import warnings
 from collections.abc import Collection, Iterable
 
@@ -31,6 +32,9 @@ def without_time(
         if not is_symbol(name) or function_named(name, True, ()):
             continue
         varies = key(name) in states or key(name) in defined
+        marked = re.fullmatch(r"(\w+)_(?:minus\d+|_[A-Za-z])", key(name))  # x_{-1}, x^\text{n}
+        if marked and marked[1] in states and not varies and name.endswith(")"):
+            refuse(text, name.at, f"is this a delay or a power of {marked[1]}? If not, rename it")
         opening = _after_power(found, i + 1) if varies else i + 1
         if found[opening : opening + 1] != ["("] or found[opening].written == "{":
             continue

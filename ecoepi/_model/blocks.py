@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from .._errors import ModelError
 from . import right_sides
 from .calls import signature, without_arguments
-from .dialects import END
+from .dialects import END, SUPERSCRIPTED, labelled, with_labels
 from .layout import Statement, is_inequality, is_open, take_apart
 from .limits import MAX_BLOCK
-from .names import is_name, key
-from .notation import NAME, Replacement, is_symbol, outermost, tokens
+from .names import LETTER_COMMANDS, is_name, key, stem
+from .notation import NAME, Replacement, Source, is_symbol, outermost, tokens
 
 #: Left sides, without spaces and with round brackets.
 _STATE, _TIME = rf"(?P<state>{NAME})", r"(?P<time>[A-Za-zτ]|\\tau)"
@@ -36,8 +36,11 @@ _STEPS = [
 #: People's own commands for an upright d.
 _DIFFERENTIAL = rf"\\(?:dd?|diff?|ud|rmd|mathd|mathrm *d){END}"
 #: A start, or the range of time.
-_NO_PART = rf"(?:0[<≤]|0\\leq?)?{NAME}\(0\)|t(?:>=?|≥|\\geq?)0$|t\\in{END}"
+_NO_PART = rf"(?:0[<≤]|0\\leq?)?{NAME}\(0\)|t(?:>=?|≥|\\geq?)[01]$|t\\in{END}"
 _INDEX = r" *[(\[] *(?P<index>\d+) *(?:, *1 *)?[)\]]"
+_SUPERSCRIPTED_RATE = (
+    rf"(?:\\dot *|d *\{{? *(?=.*d *\{{?t)|(?=\S*')){SUPERSCRIPTED} *(?:\(t\))? *(?:['}}/]|$)"
+)
 _COMPONENT = rf"(?:d(\w+?)(?:_?dt)?|(\w+?)_?dot){_INDEX}(?=\s*=)"
 
 
@@ -117,15 +120,11 @@ def _name_components(statements: list[Statement]) -> None:
 
 def _label_superscripts(statements: list[Statement]) -> None:
     """In ``dW^a/dt`` the superscript is a label, and so it is wherever ``W^a`` stands."""
-    above = r"\^ *(?:\{{ *{0} *\}}|{0})"
-    label = above.format(r"([A-Za-z]+|\(\w\))")
+    lefts = (s.text.partition("=")[0] for s in statements)
+    found = (re.search(_SUPERSCRIPTED_RATE, left.strip()) for left in lefts)
+    states = {key(labelled(state)) for state in found if state}
     for statement in statements:
-        left = statement.text.partition("=")[0]
-        if found := re.search(rf"(?:d|\\dot) *\{{? *({NAME}) *{label}|^({NAME}) *{label} *'", left):
-            state, word = filter(None, found.groups())
-            if word.strip("()") not in ("n", "t", "k"):  # these count the steps of a map
-                pattern = re.escape(state) + " *" + above.format(re.escape(word))
-                _rewrite(statements, pattern, f"{state}__({word.strip('()')})".replace("\\", r"\\"))
+        statement.text = with_labels(Source.of(statement.text), states).text
 
 
 def _step_forwards(statements: list[Statement]) -> None:
@@ -134,7 +133,7 @@ def _step_forwards(statements: list[Statement]) -> None:
     back = re.search(r"[_(\[{] *([tnki]) *- *1 *[)\]}]", " ".join(rights))
     if back and not re.search(r"\+|'|next", " ".join(lefts)):
         n = back[1]
-        _rewrite(statements, rf"_{n}(?![a-z\d_])", f"_({n})")
+        _rewrite(statements, rf"(_\([^()]*\))|_{n}(?![a-z\d_])", lambda m: m[1] or f"_({n})")
         _rewrite(
             statements,
             rf"(?<=[_(\[{{]) *{n} *(- *1 *)?(?=[)\]}}])",
@@ -151,18 +150,24 @@ def _compact(left: str) -> str:
 def _matching(left: str, forms: list[str]) -> tuple[str, re.Match[str]] | None:
     """The factor before the first of `forms` in which `left` ends, and the match of that form."""
     for token in reversed(tokens(left)):
-        factor, compact = left[: token.at].strip().rstrip("*").strip(), _compact(left[token.at :])
+        factor, compact = left[: token.at], _compact(left[token.at :])
         found = next(filter(None, (re.fullmatch(form, compact) for form in forms)), None)
-        if found and _is_factor(factor):
+        is_one_name = found and re.split(r"[_(']", found["state"])[0] in left
+        if found and is_one_name and _is_factor(factor):
+            factor = factor.strip(" \t*")
             return {"-": "-1", "+": ""}.get(factor, factor), found
     return None
 
 
 def _is_factor(text: str) -> bool:
-    """Whether `text` is nothing or one product, with no derivative in it."""
-    is_sum = {"+", "-"} & {*outermost(tokens(text))[1:]}
-    derives = re.search(rf"'|\\d?dot{END}|d *t\b|[/^_]$|^(?:[dD]|diff|Diff|next|\\frac)$", text)
-    return not (is_sum or derives or is_open(text))
+    """Whether `text` is nothing or one product: no sum, derivative, word or number of a line."""
+    found = tokens(text)
+    is_sum = {"+", "-"} & {*outermost(found)[1:]}
+    is_part = re.search(r"'|\\d?dot\b|d *t\b|[/^_]$|^(?:[dD]|\\frac|\\ln|\\log)$", text.strip())
+    is_tag = re.search(r"\S *\t|^\(\w+\) |^\d+(?:[.)]|  )\s*$", text)
+    stems = (stem(key(token)) for token in found if is_symbol(token))
+    has_word = "*" not in found and any(s[1:] and s not in LETTER_COMMANDS for s in stems)
+    return not (is_sum or is_part or is_tag or has_word or is_open(text))
 
 
 def _classify(statement: Statement, discrete: bool) -> bool:
@@ -189,8 +194,8 @@ def _classify(statement: Statement, discrete: bool) -> bool:
         statement.name = state + ")" * is_open(state)
         statement.is_equation, statement.mark = True, parts.get("mark")
         statement.time = parts.get("time") or parts.get("argument") or ""
-    elif found := re.fullmatch(rf"({NAME}) *(?:[(\[][tnk][)\]])?", left.strip()):
-        statement.name = found[1]
+    elif re.fullmatch(NAME, left.strip()):
+        statement.name = left.strip()
     elif head := signature(left):
         statement.name, statement.arguments = head[0], f"({', '.join(head[1])})"
     elif re.search(r"partial|∂|''|ddot|[dD]\^", _compact(left)):
@@ -213,7 +218,7 @@ def _without_calls(statements: list[Statement], names: set[str]) -> list[Stateme
 
 
 def _time_of(statements: list[Statement], discrete: bool) -> str:
-    """The letter for time, if the equations show one. A definition such as N_n loses it."""
+    """The letter for time, if the equations show one. A definition such as N(t) loses it."""
     equations = [s for s in statements if s.is_equation]
     if not equations:
         form = "S_{n+1} = ..." if discrete else "dS/dt = ... or S' = ..., or use Map.read"
@@ -223,8 +228,9 @@ def _time_of(statements: list[Statement], discrete: bool) -> str:
         if key(statement.time) != key(timed[0].time):
             statement.fail(f"its time is {statement.time}, but {timed[0].time} was used before")
     time = timed[0].time if timed else ""
+    times = {time, "t", "n", "k"} - {s.name for s in equations}
     for statement in statements:
-        if statement.arguments == f"({time})":
+        if statement.arguments[1:-1] in times:
             statement.arguments = ""
         if time and discrete and not statement.is_equation:
             statement.name = re.sub(rf"_\(?{time}\)?$", "", statement.name)

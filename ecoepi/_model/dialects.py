@@ -1,10 +1,11 @@
 """LaTeX and Mathematica, rewritten in the plain notation. Plain text does not load this."""
 
 import re
+from collections.abc import Collection
 
 from .limits import MAX_NESTING
 from .names import LETTER_COMMANDS, is_name, key, spell
-from .notation import Rule, Source, outermost, refuse, tokens
+from .notation import NAME, Rule, Source, outermost, refuse, tokens
 
 END = "(?![A-Za-z])"  # of a command
 UPRIGHT = r"\\(?:math(?:rm|it|sf)|text(?:rm|it|normal)?|mbox|operatorname)"
@@ -28,6 +29,7 @@ _DECORATIONS = [
     rf"\\(?:(?:text|math)?color{_COLOUR}|boxed|smash){_CONTENT}",
     rf"\{{\s*\\color{_COLOUR}(?P<content>{_PART}*)\}}",
 ]
+_END_OF_TERM = r" *(?:$|[-+,.;&$)}\]<>\n]|\\[\\\]]|\\(?:end|right|q?quad|label|tag))"
 _TAKES_ARGUMENT = rf"(?:[_^]|\\(?:[dtc]?frac(?:\s*{GROUP})?|sqrt(?:\[\w\])?|exp|ln|log|dot))\s*$"
 
 
@@ -39,8 +41,7 @@ def _content(found: re.Match[str]) -> str:
     parts = outermost(tokens(re.sub(r"\\(?:\w+brace|\w*color|boxed)", " ", content)))
     if {"+", "-"} & {*parts[1:]}:
         is_added = parts[0] in ("+", "-") or re.search(r"(?:^|[-+=&({\[<>])\s*$", before)
-        ends_term = re.match(r"\s*(?:$|[-+,.;&$)}\]<>]|\\[\\\]]|\\(?:end|right|q?quad|label|tag))",
-                             found.string[found.end() :])  # fmt: skip
+        ends_term = re.match(_END_OF_TERM, found.string[found.end() :])
         if not (is_added and ends_term) or before.rstrip().endswith("-"):
             refuse(found.string, found.start(), "is this sum meant to stand in brackets? Add them")
     return f" {content} "
@@ -81,6 +82,10 @@ MARKS: list[Rule] = [
 ]
 #: The letter of a reproduction number. It is a plain R, unless `script_apart` has marked it.
 _SCRIPT_R = r"(?:\{ *\\(?:math)?cal +R *\}|\\math(?:cal|scr|frak) *(?:\{ *R *\}|R)|\\Re|[ℛℜ𝓡])"
+SUPERSCRIPTED = (
+    rf"(?P<name>{NAME}) *\^ *(?P<above>\{{ *(?:[A-Za-z]+|\(\w\)) *\}}|[A-Za-z]|\(\w\))"
+    r"(?P<below>_(?:\(\w+\)|\w))?"
+)
 _INDEX = r"(?:_(?:\{\w+\}|[^\W_])|[₀-₉])"
 
 #: The commands that take no argument, by what replaces them. A tab is a wide gap.
@@ -114,6 +119,7 @@ _MATHEMATICA: list[Rule] = [
 ]
 _SPACES_AND_SIGNS: list[Rule] = [
     (r"\\(?:left|right) ?\.", ""),
+    (r"(\\in|∈) *(?:\\left *)?\\\{", r"\1 {"),  # a set is no interval
     (r"\\hspace\*?\{[^{}]*\}|(?:(?:\\[,;: ]|~) *){3,}", "\t"),
     (r"\$|~(?!=)(?! *\()", " "),
     (r"\\([A-Za-z]+|.)", lambda m: _MEANINGS.get(m[1], m[0])),
@@ -160,6 +166,22 @@ def script_apart(source: Source, plain: set[str] | None = None) -> Source:
         return f" {spell(name)}_{{cal}}" if is_name(name) and key(name) in plain else found[0]
 
     return source.sub(rf"{_SCRIPT_R} *({_INDEX})", marked)
+
+
+def labelled(found: re.Match[str]) -> str:
+    """The name that a match of SUPERSCRIPTED spells, if its superscript is a label."""
+    return f"{found['name']}{found['below'] or ''}__({found['above'].strip('{( )}')})"
+
+
+def with_labels(source: Source, known: Collection[str]) -> Source:
+    """``W^a`` as the name ``W__a``, if that is `known`. Other letters may stand before it."""
+
+    def relabelled(found: re.Match[str]) -> str:
+        name = labelled(found)
+        tails = (name[cut:] for cut in range(len(name)))
+        return name if any(is_name(tail) and key(tail) in known for tail in tails) else found[0]
+
+    return source.sub(SUPERSCRIPTED, relabelled) if any("__" in k for k in known) else source
 
 
 def is_latex(text: str) -> bool:

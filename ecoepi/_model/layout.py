@@ -15,8 +15,8 @@ from .._errors import ModelError
 from .conditions import RELATIONS, refuse_shared_bounds
 from .dialects import END, GROUP, MARKS, UPRIGHT, script_apart, undecorated, upright_words
 from .limits import MAX_LENGTH, MAX_STATEMENTS
-from .names import LETTER_COMMANDS
-from .notation import LABEL, NAME, Rule, Source, clean, tokens
+from .names import LETTER_COMMANDS, plain
+from .notation import LABEL, NAME, Rule, Source, clean, refuse, tokens
 from .parsing import FUNCTIONS
 
 _COMMENTS: list[Rule] = [
@@ -34,13 +34,12 @@ _FRAME: list[Rule] = [
     (r"\\begin\{(?:array|alignat\*?|alignedat)\}\{[^{}]*\}", "\f"),  # with its columns
     (r"\\(?:begin|end)\{[A-Za-z]+\*?\}", "\f"),
     (rf"\\(?:label|tag\*?) *{GROUP}|\\(?:nonumber|notag|hfill|eqno){END}|&", "\t"),
-    (rf"(?:{UPRIGHT}|(?<=\t)) *\{{ *({LABEL}) *\}}", r"\t\1"),  # \text{(1)}
+    (rf"(?:{UPRIGHT}|(?<=\t)|(?<=quad)) *\{{ *({LABEL}) *\}}", r"\t\1"),  # \text{(1)}
     (r"\$+|\\[()\]]|\\\[(?![A-Z][a-z]+\])", "\f"),  # $, \( and \[, but not Mathematica's \[Mu]
     (r"(?<=[\s=])\{ *\}(?![_^])", " "),  # = {} a
     (r"\{\{([^{}]*)\}\}", r"{\1}"),
     (r"[⎧⎨⎩⎪]", " "),
-    # Three spaces before a bracket are a wide gap, and so are two before (a) or (A-1).
-    (r"(?<=\S)(?: {3,}(?=[(\[])|  (?=[(\[](?:\w{1,4}|[A-Z]+-\d+)[)\]]))", "\t"),
+    (r"(?<=\S) {3,}(?=[(\[])", "\t"),  # three spaces before a bracket are a wide gap
 ]
 _DERIVATIVES: list[Rule] = [
     (r"\\o?dv *\{([^{}]*)\} *\{([^{}]*)\}", r"\\frac{d \1}{d\2}"),  # \dv{x}{t}
@@ -55,11 +54,12 @@ _SIGNS: list[Rule] = [
     (r"(?<!\w)[a-z] *= *[01] *, *[12] *,[\d, ]*(?:\.\.\.|\\[lc]?dots)", ""),  # n = 0, 1, ...
     (r"(?s)\A\s*\{(?=[^{}]*=)(.*)\}[\s;]*\Z", r"\1"),  # Mathematica's list of equations
 ]
+_BRACKET = r"[(\[][^()\[\]]*[)\]]"
 _ROW, _CLAUSE = r"[^\n\f]+", r"[^\n\f;,]+"
-_SHARED_SIGN = rf"""(?x)  # a, b > 0
+_SHARED_SIGN = rf"""(?x)  # a, b > 0 and a, b ∈ (0, 1)
     (?<![^,;\n\f])
     (?P<others> (?: [ \t]* {NAME} [ ]* , ){{1,40}} ) [ ]* {NAME} [ ]*
-    (?P<bound> (?: >=? | ≥ | \\geq? ) [ ]* 0 ) (?! [\d.]\d )
+    (?P<bound> (?: >=? | ≥ | \\geq? ) [ ]* 0 (?! [\d.]\d ) | (?: ∈ | \\in ) [ ]* {_BRACKET} )
 """
 _WIDE_GAP = r"""(?x)
     (?<= [\w)}\]] ) [ ]* \t \s*
@@ -73,7 +73,8 @@ _REMARK = r"""(?x)  # words at the end, in brackets or after a wide gap
     [\w)}\]] (?: \s+ \( | (?<!\s) (?: [ ]{3} | [ ]* \t ) \s* )
     (?P<words> [a-z]{3} [a-z ]* ) \)? $
 """
-_LAST_BRACKET = r"[(\[][^()\[\]]*[)\]]$"
+#: What may number an equation, though it could be a factor too: (a), (A-1), (*) or (0.1).
+_TAG = r".(?:\w{1,4}|[A-Z]+[-.]\d+|[\W\d]+)."
 
 
 @dataclass
@@ -111,6 +112,7 @@ def take_apart(text: str) -> Layout:
     >>> [(s.line, s.text) for s in take_apart("x' = a   (1)\n  - x, where a < 1").statements]
     [(1, "x' = a - x"), (2, 'a < 1')]
     """
+    _refuse_second_alphabets(text)
     source = Source.of(text).sub(r"(?s).\u0307|[\u0100-\u024f\u1e00-\u1eff]", _undotted)
     source = undecorated(source.rewritten(_COMMENTS))
     source = script_apart(source).rewritten([*_FRAME, *MARKS, *_DERIVATIVES])
@@ -120,6 +122,14 @@ def take_apart(text: str) -> Layout:
     source = source.rewritten([*_SIGNS, (_ROW, _and_as_comma), (_SHARED_SIGN, _own_signs)])
     refuse_shared_bounds(source.text)
     return Layout(_statements(source.sub(_CLAUSE, _side_by_side), is_latex), is_latex, words)
+
+
+def _refuse_second_alphabets(text: str) -> None:
+    """A script letter is read as the plain one, which is wrong if the text has both."""
+    for found in re.finditer(r"[^\x00-\x7f](?![_₀-₉])", text):
+        is_script = re.search(r"\b(?:SCRIPT|FRAKTUR|BLACK)\b", unicodedata.name(found[0], ""))
+        if is_script and re.search(rf"(?<![a-z\\]){re.escape(plain(found[0]))}(?![a-z_])", text):
+            refuse(text, found.start(), f"is {found[0]} the plain letter too? Rename one of them")
 
 
 def _undotted(found: re.Match[str]) -> str:
@@ -222,7 +232,7 @@ def _unnumbered(statement: Statement, continues: bool, several_labels: bool) -> 
     is_outside = remark and not is_open(text[: remark.start() + 1])
     if remark and is_outside and not {*remark["words"].split()} & LETTER_COMMANDS:
         statement.fail(f"is '{remark['words']}' a factor or a remark? Add a * or remove it")
-    if not (found := re.search(_LAST_BRACKET, text)):
+    if not (found := re.search(f"{_BRACKET}$", text)):
         return text
     bracket, before = found[0], text[: found.start()]
     rest = _without_leader(before)
@@ -235,8 +245,10 @@ def _unnumbered(statement: Statement, continues: bool, several_labels: bool) -> 
         return rest
     if is_label:
         doubtful = bool(gap) or rest[-1] in ")]}"  # or else it is an index, as in k[2]
+    elif is_set_off:
+        doubtful = bool(re.fullmatch(_TAG, bracket)) or bool(rest and "\t" in gap)
     else:
-        doubtful = "\t" in gap if rest else len(bracket) <= len("(iii)") and " " not in bracket
+        doubtful = bracket in ("(ii)", "(iv)", "(vi)")
     if doubtful:
         statement.fail(f"is {bracket} a factor or the equation's number? Add a * or remove it")
     return text

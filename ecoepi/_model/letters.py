@@ -6,9 +6,9 @@ from contextlib import suppress
 from functools import cache
 
 from .._errors import ModelError
-from .dialects import is_latex, script_apart, upright_words
+from .dialects import is_latex, script_apart, upright_words, with_labels
 from .names import LETTER_COMMANDS, is_name, key, stem, twin
-from .notation import Source, Token, is_symbol, refuse, tokens
+from .notation import Source, Token, clean, is_symbol, refuse, tokens
 from .parsing import CHOICES, FUNCTIONS, function_named
 from .products import LONGEST
 
@@ -47,13 +47,18 @@ def separated(text: str, known: Collection[str]) -> list[Token]:
     ['K', 'r', 'b_1', '+', 'q']
     """
     scripts = {name.removesuffix("_cal") for name in known if name.endswith("_cal")}
-    found = tokens(script_apart(Source.of(text), scripts).text if scripts else text)
+    if scripts or any("__" in name for name in known):
+        found = tokens(with_labels(clean(script_apart(Source.of(text), scripts)), known).text)
+    else:
+        found = tokens(text)
     latex, words = is_latex(text), upright_words(text)
     starred = bool({"*", "**"} & {*found}) and not re.search(r"\\(?:cdot|times)|[·×⋅]", text)
     result = []
     for token, after in zip(found, [*found[1:], ""], strict=False):
         parts: Sequence[str] = [token]
         new = is_symbol(token) and is_name(token) and key(token) not in known
+        if new and re.search(r"__\(\w\)", token) and key(token.split("__")[0]) in known:
+            refuse(text, token.at, "is the upright superscript a power or a label?")
         if new and not function_named(token, after == "(", known) and token not in words:
             readings = [] if token.split("_")[0] in WORDS else _readings(token, known)
             unlikely = any(len({*r}) < len(r) or (starred and len(r) > 1) for r in readings)

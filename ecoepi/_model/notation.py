@@ -19,7 +19,7 @@ _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+(?![\d.]))?"
 _COMMA_NUMBER = r"\d+,\d+(?:[eE][-+]?\d+(?![\d.]))?"
 NUMBER = f"{_COMMA_NUMBER}|{_NUMBER}"
 #: An equation's number, such as (3), (2.1a), (3-1), (A.2) or [2].
-LABEL = r"[(\[] ?(?:[A-Z]\.?)?[1-9]\d{0,2}(?:[-.]\d\d?){0,2}(?:\.?[a-h])?'* ?[)\]]"
+LABEL = r"[(\[] ?(?:[A-Z]\.?)?[1-9]\d{0,2}(?:(?:\.| ?- ?)\d\d?){0,2}(?:\.?[a-h])?'* ?[)\]]"
 _SIGN = r"\*\*|[<>=!~]=|<>|&&|(?<= )\|\|(?= )|\S"
 _TOKEN = re.compile(f"{NUMBER}|{NAME}|{_SIGN}")
 _TOKEN_IN_LIST = re.compile(f"{_NUMBER}|{NAME}|{_SIGN}")  # max(0,1 - x) has no decimal comma

@@ -89,9 +89,9 @@ def refuse_last_words(statements: list[Statement], names: set[str], layout: Layo
     for statement in statements:
         found = tokens(statement.right)
         while len(found) > 1 and is_symbol(found[-1]) and not found[-1].tight:
-            if found[-2] != ")" and (
-                not is_symbol(found[-2]) or found[-2] in WORDS - LETTER_COMMANDS
-            ):
+            before = found[-2]
+            is_operand = is_symbol(before) and before not in WORDS - LETTER_COMMANDS
+            if not (is_operand or before == ")" or found[-3:-2] in (["^"], ["**"])):
                 break
             last.append((statement, found.pop()))
         elsewhere.update(_keys(" ".join(found) + statement.arguments))

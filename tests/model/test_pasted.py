@@ -43,7 +43,7 @@ def test_the_number_of_an_equation_is_no_factor(gap):
     "end",
     [r" \qquad (a)", r"\quad (ii)", "  (A-1)", r" \quad (*)", "    (1-a)", " (3-1)", " [2]",
      "(3-1)", "\n (a)", r" \qquad (Eq. 3)", r" + \dots (1)", r" \text{ dan}", r" \text{ et }",
-     " en"],
+     " en", " (ii)", "  (0.1)", r" \;\; (a)", " (3 - 1)", r"^2 \text{ dan}"],
 )  # fmt: skip
 def test_what_may_be_a_label_or_a_remark_is_asked_about(end):
     with pytest.raises(ModelError):
@@ -87,6 +87,9 @@ def test_what_may_be_a_label_or_a_remark_is_asked_about(end):
          {"x": "1 - c x y/(a + x)", "y": "c x (y - 1)/(a + x)"}),
         (r"\dot x = h(K, 2) - xh(x, 1 - x) \\ h(u, v) = \frac{cu}{v}",
          {"x": "c K/2 - c x^2/(1 - x)"}),
+        ("k' = f(2 k) - f(k); f(k) = k^2", {"k": "3 k^2"}),
+        (r"\frac{dW_1^{a}}{dt} = -W^a_1", {"W_1__a": "-W_1__a"}),
+        ("x' = a r x; a, r ∈ (0, 1)", {"x": "a r x"}),
         ("x' = g(g(x)); g(x) = 1 - x^2", {"x": "1 - (1 - x^2)^2"}),
         (r"\dot I = \mathcal{R}_0 I \\ \dot R = I \\ R_0 = 0", {"I": "R_0_cal I", "R": "I"}),
         ("I' = ℛ₀ I; R' = I; R₀ = 0", {"I": "R_0_cal I", "R": "I"}),
@@ -124,6 +127,10 @@ def test_a_map_is_read(text):
         (Model, r"\dot u \dot w = u", "left side"), (Model, "u' w' = u", "left side"),
         (Model, "x' = f(x, 1); f(u) = u", r"write f as f\(u\)"),
         (Model, "x' = f(x); f(u) = f(2 u)", "limit"), (Model, "x' = f(x); f(u) = cu", r"c\*u"),
+        (Model, "dan du/dt = u", "left side"), (Model, "(a) u' = u", "left side"),
+        (Model, "1. du/dt = u", "left side"), (Model, r"\text{Prey} & \dot u = u", "left side"),
+        (Model, "x' = 𝒩 x - N", "plain letter"), (Model, r"x' = r; r \in \{0, 1\}", "interval"),
+        (Model, r"\dot x = x^{\text{n}}", "a power of x"), (Map, "x' = x_{-1}", "a delay"),
         (Model, "N_t = r N_{t-1}", "Map.read"), (Map, "N_t = N_{t-1} N_{t-2}", "delays"),
         (Map, "N_t = r N_{t-1}; P_t = N_t", "next value"),
     ],
@@ -157,6 +164,9 @@ def test_a_check_reads_text_as_a_block_does():
             check.formula(printed, "a d", about=HOLLING, where={"g": "a x"})
     both = Model.read(r"\dot I = (\mathcal{R}_0 - 1) I \\ \dot R = I \\ R_0 = 0")
     assert check.formula(r"\mathcal{R}_0 - 1", both.jacobian[0, 0], about=both)
+    adults = Model.read(r"\frac{dW^a}{dt} = b - aW^a")
+    for printed in (r"b - aW^{a}", r"b - a W^{\text{a}}"):
+        assert check.formula(printed, adults.equations["W__a"], about=adults)
 
 
 @pytest.mark.parametrize("fact", ["nonzero", "rational", "integer"])
