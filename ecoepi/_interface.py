@@ -47,10 +47,14 @@ class _Analysed(System):
     def read(cls, text: str, **options: Any) -> Self:
         r"""Return the model in a pasted block of equations, plain or LaTeX.
 
-        A `Model` takes ``dS/dt = ...``, ``S' = ...`` or ``\dot{S} &= ...``, and a `Map` takes
-        ``S_{n+1} = ...`` or ``S(n+1) = ...``. ``N = S + I`` is a definition and ``0 < σ < 1`` an
-        assumption. Equation numbers, comments and starting values are passed over. ``e^x`` is the
-        exponential if ``e`` occurs in no other way. In LaTeX, ``aSY`` is a product of letters.
+        A `Model` takes ``dS/dt = ...``, ``S' = ...``, ``\dot{S} &= ...``, ``ε du/dt = ...`` or a
+        program's ``dz(1) = ...``. A `Map` takes ``S_{n+1} = ...``, ``S(n+1) = ...`` or ``S_n`` in
+        terms of ``S_{n-1}``. ``N = S + I`` and ``f(x) = c x/(a + x)`` are definitions, and
+        ``0 < σ < 1`` is an assumption. Equation numbers, comments, colours and starting values are
+        passed over. ``e^x`` is the exponential if ``e`` occurs in no other way.
+
+        In LaTeX, ``aSY`` is a product of letters. ``k_{-1}`` is named ``k_minus1``, a state ``W^a``
+        is ``W__a``, and ``\mathcal{R}_0`` is ``R_0``, or ``R_0_cal`` beside a plain ``R_0``.
 
         `options` are the constructor's. `where` and `given` add to those in the text.
 
@@ -116,8 +120,8 @@ class Model(_Analysed):
     equations
         The rate of change of each state, as text or SymPy. Any other name is a parameter.
     where
-        Definitions, such as ``{"N": "S + I + R"}``. One may use another. Formulas and conditions
-        about the model may use them too.
+        Definitions, such as ``{"N": "S + I + R"}`` or ``{"f(x)": "x/(a + x)"}``. One may use
+        another. Formulas and conditions about the model may use them too, without arguments.
     given
         Standing assumptions about the parameters, such as ``["sigma < 1"]``. Checks assume them,
         and values that break them are refused. ``0 <= a`` lets ``a`` be zero, ``-1 < a`` negative.
@@ -125,7 +129,7 @@ class Model(_Analysed):
         Names to take as parameters although they look like products, such as ``dS``.
     real, nonnegative
         States are non-negative and parameters positive, unless they are named here. A
-        parameter given as a SymPy symbol with ``real``, ``nonnegative`` or ``integer`` keeps that.
+        parameter given as a SymPy symbol keeps facts such as ``real``, ``nonzero`` or ``integer``.
     labels
         What to call each state in legends.
     colors

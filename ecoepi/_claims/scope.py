@@ -16,7 +16,7 @@ from .._model.calls import refuse_calls
 from .._model.conditions import replaced
 from .._model.definitions import resolved
 from .._model.formulas import read_condition, read_formula, signs_allowed
-from .._model.letters import is_product, names_in
+from .._model.letters import is_last_word, is_product, names_in
 from .._model.matrices import matrix_entries
 from .._model.names import find, is_name, key, spell
 from .._model.objects import matched, read_number
@@ -308,6 +308,8 @@ class Scope:
                     yield Doubt(advice.format(name, "use sympy.I"))
             elif is_product(name, {*self._known} - {name}):
                 yield Doubt(f"Nothing defines {name}. If it is a product, write it with spaces.")
+            elif is_last_word(name, self._typed.values()):
+                yield Doubt(f"Nothing defines {name}. If it is a remark, remove it.")
 
     def statement(
         self,

@@ -35,7 +35,7 @@ def without_time(
         marked = re.fullmatch(r"(\w+)_(?:minus\d+|_[A-Za-z])", key(name))  # x_{-1}, x^\text{n}
         if marked and marked[1] in states and not varies and name.endswith(")"):
             refuse(text, name.at, f"is this a delay or a power of {marked[1]}? If not, rename it")
-        opening = _after_power(found, i + 1) if varies else i + 1
+        opening = after_power(found, i + 1) if varies else i + 1
         if found[opening : opening + 1] != ["("] or found[opening].written == "{":
             continue
         argument = inside(found, opening)
@@ -54,7 +54,7 @@ def without_time(
     return found, used
 
 
-def _after_power(found: list[Token], i: int) -> int:
+def after_power(found: list[Token], i: int) -> int:
     """The index after an exponent that starts at `i`, since x^2(t) is the square of x(t)."""
     if found[i : i + 1] != ["^"]:
         return i

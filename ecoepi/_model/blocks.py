@@ -202,7 +202,7 @@ def _classify(statement: Statement, discrete: bool) -> bool:
         statement.fail("only ordinary differential equations of first order are supported")
     if not (is_symbol(statement.name) and is_name(statement.name)):
         form = "S_{n+1}" if discrete else "dS/dt"
-        statement.fail(f"the left side must be like {form}, or a name to define")
+        statement.fail(f"the left side must be like {form} or a*{form}, or a name to define")
     return True
 
 

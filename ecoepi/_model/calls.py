@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 
 from .._errors import ModelError
+from .autonomy import after_power
 from .limits import MAX_LENGTH
 from .names import LETTER_COMMANDS, is_name, key, stem
 from .notation import NAME, Source, Token, clean, inside, is_symbol, outermost, refuse, tokens
@@ -103,13 +104,17 @@ def refuse_calls(
     """Refuse ``f(K)`` if f is defined: it would be read as a product, and may mean f at K."""
     meanings = {key(n): f for n, f in definitions.items() if is_name(n) and f.free_symbols}
     found = tokens(text) if meanings and isinstance(text, str) else []
-    for i, (last, bracket) in enumerate(pairwise(found)):
+    for i, last in enumerate(found):
+        opening = after_power(found, i + 1)
+        opening += [t.written for t in found[opening : opening + 2]] == ["{", "("]  # SymPy's LaTeX
+        bracket = found[opening] if opening < len(found) else last
         if bracket.written not in ("(", "[") or not (name := _last_name(last, meanings)):
             continue
-        argument = inside(found, i + 1)
-        is_sum = bool({"+", "-"} & {*outermost(argument)})
-        is_function = stem(name) in ("f", "g", "F", "G") or meanings[key(name)].has(*states)
-        may_be_call = (bracket.tight and is_function) if is_sum else (bracket.tight or is_function)
+        argument = inside(found, opening)
+        is_factor = bool({"+", "-", r"\frac"} & {*outermost(argument)})  # it needs its brackets
+        varies = meanings[key(name)].has(*states)
+        may_be_call = stem(name) in ("f", "g", "F", "G") and (varies or bracket.tight)
+        may_be_call |= (bracket.tight and varies) if is_factor else (bracket.tight or varies)
         if may_be_call and argument != ["t"] and name not in argument:
             why = f"a definition takes no arguments here. For a product write {name}*(...)"
             refuse(str(text), bracket.at, f"{why}, and otherwise {name} alone or its value")

@@ -1,13 +1,16 @@
 """Conditions such as ``0 < a < 1``. Relations stay unevaluated, so that ``a > 0`` can be shown."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
+import numpy as np
 import sympy as sp
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean, BooleanFunction
 
+from .._errors import ModelError
 from .notation import NAME, refuse, tokens
+from .objects import read_number
 from .parsing import Parser
 
 RELATIONS = {
@@ -128,3 +131,27 @@ def truth(condition: sp.Basic, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Basic:
     if isinstance(condition, BooleanFunction):
         return condition.func(*(truth(part, values) for part in condition.args))
     return condition
+
+
+def as_assumption(condition: sp.Basic, states: Iterable[sp.Symbol]) -> sp.Basic:
+    """`condition`, if it speaks only of parameters and can hold."""
+    if held := [x for x in states if condition.has(x)]:
+        raise ModelError(f"given= is for parameters, but {condition} holds the state {held[0]}.")
+    if truth(condition, {}) == sp.false:
+        raise ModelError(
+            f"The assumption {condition} never holds. Parameters are positive unless they are "
+            "named in real= or nonnegative=."
+        )
+    return condition
+
+
+def require(assumptions: Iterable[sp.Basic], values: Mapping[sp.Symbol, object]) -> None:
+    """Raise if an assumption fails at `values`, or at any entry of the arrays among them."""
+    for condition in assumptions:
+        used = [p for p in values if condition.has(p)]
+        columns = np.broadcast_arrays(*(np.array(values[p], dtype=object) for p in used))
+        for row in dict.fromkeys(zip(*(column.flat for column in columns), strict=True)):
+            point = {p: read_number(v, f"'{p}'") for p, v in zip(used, row, strict=True)}
+            if truth(condition, point) == sp.false:
+                shown = ", ".join(f"{p} = {float(v):.12g}" for p, v in point.items())
+                raise ModelError(f"The model assumes {condition}, which fails at {shown}.")

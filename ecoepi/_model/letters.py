@@ -81,6 +81,16 @@ def is_product(name: str, known: Collection[str]) -> bool:
     return stem(name) not in WORDS and any(len(parts) > 1 for parts in _readings(name, known))
 
 
+def is_last_word(name: str, texts: Iterable[str]) -> bool:
+    """Whether `name` is a word that occurs once in `texts`: at the end of one, after a space."""
+    holding = [found for found in map(tokens, texts) if name in found]
+    if len(holding) != 1 or holding[0][-1] != name or holding[0].count(name) > 1:
+        return False
+    *rest, last = holding[0]
+    follows_operand = bool(rest and re.search(r"[\w)]$", rest[-1])) and not last.tight
+    return follows_operand and len(name) > 1 and name.isalpha() and name not in WORDS
+
+
 def names_in(texts: Iterable[str], known: Collection[str]) -> set[str]:
     """The keys of the names that `texts` use, so that each is read in the light of all of them."""
     names: set[str] = set()

@@ -160,12 +160,14 @@ class Parser:
                 return sp.Mul(*factors)
 
     def refuse_label(self) -> None:
-        """A number in brackets, set apart at the end, may be that of the equation."""
-        before, rest = self.text[: self.next.at], self.text[self.next.at :].rstrip(" .$")
-        is_wide = before.endswith(("\t", "   ", "quad", "quad "))
-        is_bare = not re.search("[A-Za-z]", rest) and not self.tokens[self.place - 1][0].isdigit()
-        if not self.next.tight and re.fullmatch(LABEL, rest) and (is_wide or is_bare):
-            self.fail(f"is {rest} a factor or the equation's number? Add a * or remove it")
+        """A bracket that is set apart may hold the equation's number."""
+        ahead, before = self.bracket_ahead(), self.text[: self.next.at]
+        label, is_last = f"({''.join(ahead)})", self.place + len(ahead) + 2 == len(self.tokens)
+        is_wide = re.search(r"(?:\t|quad) *(?:\\left)?$", before)
+        is_bare = not re.search("[A-Za-z]", label) and not self.tokens[self.place - 1][0].isdigit()
+        is_apart = is_wide or (is_last and is_bare and not self.next.tight)
+        if is_apart and re.fullmatch(rf"{LABEL}|\(\w+\)" if is_wide else LABEL, label):
+            self.fail(f"is {label} a factor or the equation's number? Add a * or remove it")
 
     def signed(self) -> list[sp.Expr]:
         """A power, with its signs as factors of their own so that none is multiplied out."""

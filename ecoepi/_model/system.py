@@ -145,17 +145,9 @@ class System:
         return read, used
 
     def _assumption(self, condition: Any) -> sp.Basic:
-        from .conditions import truth
+        from .conditions import as_assumption
 
-        found = self.parse_condition(condition)
-        if states := [x for x in self.states if found.has(x)]:
-            raise ModelError(f"given= is for parameters, but {found} holds the state {states[0]}.")
-        if truth(found, {}) == sp.false:
-            raise ModelError(
-                f"The assumption {found} never holds. Parameters are positive unless they are "
-                "named in real= or nonnegative=."
-            )
-        return found
+        return as_assumption(self.parse_condition(condition), self.states)
 
     def symbols(self, names: str | Iterable[Any]) -> tuple[sp.Symbol, ...]:
         """Return the model's own SymPy symbols, as a tuple.
@@ -283,16 +275,10 @@ def read_values(system: System, values: Values) -> Exact:
 
 def require_given(system: System, values: Mapping[sp.Symbol, sp.Expr | ArrayLike]) -> None:
     """Raise if `values` break a standing assumption. They may be partial, and arrays broadcast."""
-    for condition in system.given:
-        from .conditions import truth
+    if system.given:
+        from .conditions import require
 
-        used = [p for p in system.parameters if p in values and condition.has(p)]
-        columns = np.broadcast_arrays(*(np.array(values[p], dtype=object) for p in used))
-        for row in dict.fromkeys(zip(*(column.flat for column in columns), strict=True)):
-            point = {p: read_number(v, f"'{p}'") for p, v in zip(used, row, strict=True)}
-            if truth(condition, point) == sp.false:
-                shown = ", ".join(f"{p} = {float(v):.12g}" for p, v in point.items())
-                raise ModelError(f"The model assumes {condition}, which fails at {shown}.")
+        require(system.given, {p: values[p] for p in system.parameters if p in values})
 
 
 def read_span(symbol: sp.Symbol, span: Any) -> tuple[float, float]:

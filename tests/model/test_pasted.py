@@ -149,7 +149,17 @@ PREY = {"x": "K", "y": 0}
 
 @pytest.mark.parametrize(
     "when",
-    ["f(K) < d", r"f\left(K\right) < d", "f (K) < d", "h(K + 0) < d", "Kf(K) < d K", "R_0(K) < 1"],
+    [
+        "f(K) < d",
+        r"f\left(K\right) < d",
+        "f (K) < d",
+        "h(K + 0) < d",
+        "Kf(K) < d K",
+        "R_0(K) < 1",
+        r"f{\left(K \right)} < d",
+        "f^2(K) < d^2",
+        "f (K + 0) < d",
+    ],
 )
 def test_a_call_in_a_check_is_no_product(when):
     with pytest.raises(ModelError, match="no arguments"):
@@ -157,9 +167,10 @@ def test_a_call_in_a_check_is_no_product(when):
 
 
 def test_a_check_reads_text_as_a_block_does():
+    assert check.formula(r"R_0\left(\frac{a}{d}\right)", "a R_0/d", about=HOLLING)
     assert check.formula("R_0(1 - a)", "R_0 - a R_0", about=HOLLING)
     assert check.formula(r"Krc + {\color{red} a \over d}", "K r c + a/d", about=HOLLING)
-    for printed in (r"a d \qquad (3-1)", "a d (2)", "g(K)"):
+    for printed in (r"a d \quad \left(3-1\right)", r"a d \quad (a)", "a d (2)", "a d dan", "g(K)"):
         with pytest.raises(ModelError):
             check.formula(printed, "a d", about=HOLLING, where={"g": "a x"})
     both = Model.read(r"\dot I = (\mathcal{R}_0 - 1) I \\ \dot R = I \\ R_0 = 0")
