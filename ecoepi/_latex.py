@@ -29,7 +29,7 @@ def _rank(factor: sp.Expr) -> tuple[int, bool]:
     """Numbers, then parameters, then states (which may be zero), then brackets and functions."""
     base = factor.base if factor.is_Pow and factor.exp.is_Integer else factor
     if base.is_Symbol:
-        return (1 if base.is_positive else 2), base.name == "lambda"
+        return (1 if base.is_positive and "*" not in base.name else 2), base.name == "lambda"
     return (0 if factor.is_number else 3), not base.is_Add
 
 

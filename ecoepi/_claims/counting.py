@@ -1,23 +1,37 @@
 """How many equilibria there are, with no need for a closed form.
 
-The equations are reduced to one polynomial in one population. Whatever the parameters, it is a
-product of its positive roots' factors and a rest without positive roots. Taking those roots as
-further unknowns turns "there are so many" into a question with no "there are" in it, which the
-decision procedure can answer.
+The equations are reduced to one polynomial in one population, and Descartes' rule is tried first.
+If that fails, the polynomial is taken as a product of its positive roots' factors and a rest
+without positive roots. With those roots as further unknowns, "there are so many" becomes a question
+with no "there are" in it, which the solver can answer.
 """
 
+import sys
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from itertools import combinations, pairwise
 
 import sympy as sp
 
 from .._errors import ModelError
-from .._exact.algebra import factors, sign, tidy
+from .._exact.algebra import TooLarge, factors, sign, tidy
 from .._exact.logic import example
 from .._exact.solver import GaveUp
 from .._model.system import Exact, System, listed
 from .decision import compare, exception, follows, untrue
+from .derivation import (
+    Derivation,
+    Sign,
+    Steps,
+    concluding,
+    prepared,
+    proved,
+    star,
+    unused_letter,
+    uses_solver,
+)
+from .descartes import positive_roots
 from .effort import instance, limited
 from .outcome import Check, note
 from .readings import unambiguous
@@ -69,11 +83,15 @@ class Solutions:
 
 @dataclass(frozen=True)
 class Reduction:
-    """The solutions, as the roots of `polynomial` in `variable` and a formula for the others."""
+    """The solutions, as the roots of `polynomial` in `variable` and a formula for the others.
+
+    Each of those came from a linear equation, whose two coefficients are among the `pivots`.
+    """
 
     variable: sp.Symbol
     others: Exact
     polynomial: sp.Expr
+    pivots: tuple[sp.Tuple, ...] = ()
 
 
 def _essential(equation: sp.Expr, unknowns: Sequence[sp.Symbol]) -> sp.Expr:
@@ -88,37 +106,115 @@ def _reductions(solutions: Solutions, variable: sp.Symbol) -> Iterator[Reduction
     """Guesses, to be confirmed: solve for one linear unknown after another, up to `variable`."""
     unknowns = solutions.unknowns
 
-    def descend(equations: list[sp.Expr], others: Exact) -> Iterator[Reduction]:
+    def descend(equations: list[sp.Expr], others: Exact, *pivots: sp.Tuple) -> Iterator[Reduction]:
         equations = [e for e in (_essential(e, unknowns) for e in equations) if e != 0]
         left = [x for x in unknowns if x != variable and x not in others]
         if not left and len(equations) == 1 and equations[0].is_polynomial(variable):
-            yield Reduction(variable, others, equations[0])
+            yield Reduction(variable, others, equations[0], pivots)
         for equation in sorted(equations, key=sp.count_ops):
             for x in left:
                 if equation.is_polynomial(x) and sp.degree(equation, x) == 1:
-                    solved = {x: tidy(-equation.coeff(x, 0) / equation.coeff(x, 1))}
+                    line = sp.Tuple(equation.coeff(x, 1), equation.coeff(x, 0))
+                    solved = {x: tidy(-line[1] / line[0])}
                     rest = [e.xreplace(solved) for e in equations if e is not equation]
                     known = {y: tidy(f.xreplace(solved)) for y, f in others.items()}
-                    yield from descend(rest, known | solved)
+                    yield from descend(rest, known | solved, *pivots, line)
                     return
 
     return descend(list(solutions.equations), {})
 
 
-def _reduce(solutions: Solutions, hypotheses: Sequence[sp.Basic]) -> Reduction:
-    """A reduction that is shown to lose and to add no solution, under the hypotheses."""
+def _guesses(solutions: Solutions) -> list[Reduction]:
     guesses = [r for x in solutions.unknowns if x.is_nonnegative for r in _reductions(solutions, x)]
-    guesses.sort(key=lambda r: (sp.degree(r.polynomial, r.variable), sp.count_ops(r.polynomial)))
-    for guess in guesses:
-        is_root = _is_zero(guess.polynomial)
-        as_reduced = sp.And(is_root, *(_is_zero(x - f) for x, f in guess.others.items()))
-        allowed = substituted(sp.And(*solutions.conditions), guess.others)
-        solves = substituted(solutions.condition, guess.others)
-        if follows([*hypotheses, is_root, allowed], solves) and follows(
-            [*hypotheses, solutions.condition], as_reduced
-        ):
-            return guess
-    raise GaveUp("the equations were not reduced to one polynomial")
+    return sorted(
+        guesses, key=lambda r: (sp.degree(r.polynomial, r.variable), sp.count_ops(r.polynomial))
+    )
+
+
+def _is_faithful(guess: Reduction, solutions: Solutions, hypotheses: Sequence[sp.Basic]) -> bool:
+    """Whether the solver shows that a reduction loses and adds no solution."""
+    is_root = _is_zero(guess.polynomial)
+    as_reduced = sp.And(is_root, *(_is_zero(x - f) for x, f in guess.others.items()))
+    allowed = substituted(sp.And(*solutions.conditions), guess.others)
+    solves = substituted(solutions.condition, guess.others)
+    return follows([*hypotheses, is_root, allowed], solves) and follows(
+        [*hypotheses, solutions.condition], as_reduced
+    )
+
+
+def _steps_by_signs(
+    start: Derivation, solutions: Solutions, guess: Reduction, allowed: range
+) -> Steps | None:
+    """The one polynomial, the signs of its coefficients, and those of the other coordinates.
+
+    The stars of `start` are the unknowns, which are positive where they are populations.
+    """
+    x, letter = start.stars[guess.variable], unused_letter(start.statement, "cpqk")
+    values = [tidy(c) for c in sp.Poly(guess.polynomial, guess.variable).all_coeffs()]
+    c = [sp.Dummy(f"{letter}_{k}", real=True) if v else v for k, v in enumerate(values)]
+    names = {a: v for a, v in zip(c, values, strict=True) if v}
+    equation = _is_zero(sp.Add(*(a * x**k for k, a in enumerate(c[::-1]))))
+    others = {star(y): f.xreplace(start.stars) for y, f in guess.others.items()}
+    steps = [note("step_reduced", states=list(solutions.unknowns), equation=equation, values=names)]
+    steps += [note("step_others", values=others)] if others else []
+    if (roots := positive_roots(replace(start, names=names), c)) is None:
+        roots = [], range(sys.maxsize)
+    are_plain = all(f.is_positive for f in others.values())
+    if len(c) == 2 and roots[1] == range(1, 2) and not are_plain:
+        root = {x: tidy(-values[1] / values[0])}
+        others = {y: tidy(f.xreplace(root)) for y, f in others.items()}
+        then = [note("step_linear_root", values=root | others)]
+    else:
+        root, then = {}, [note("step_at_root", x=x)]
+    at_root = replace(start, names=names | others | root).assuming(equation, _gt(x))
+    place = dict(zip(guess.others, others, strict=True)) | {guess.variable: x}
+    goals = [substituted(g, place) for g in solutions.conditions if g != _gt(guess.variable)]
+    if roots[1].start in allowed and roots[1][-1] in allowed:
+        goals = [] if roots[1] == range(1) else goals
+        if roots[1] != range(1) and not at_root.has_value(sp.Tuple(*others)):
+            return None
+    elif allowed == range(1):
+        goals = [untrue(sp.And(*goals))]
+    else:
+        return None
+    if not at_root.is_plausible(sp.And(*goals)) or (last := at_root.derive(*goals)) is None:
+        return None
+    pivots = [line.xreplace(start.stars) for line in guess.pivots]
+    if not all(any(start.form(a, "!=") for a in line) for line in pivots):
+        if not _is_faithful(guess, solutions, start.statement.hypotheses()):
+            return None
+        steps.append(note("step_reduced_by_solver"))
+    return [*steps, *roots[0], *(then if last else []), *last]
+
+
+def _by_signs(
+    statement: Statement, solutions: Solutions, allowed: range, within: Exact
+) -> Check | None:
+    """A proof along the textbook's route, with no step of the solver's if that can be had."""
+    stars = {x: star(x, positive=x.is_nonnegative or None) for x in solutions.unknowns}
+    start = Derivation(prepared(statement), within, stars)
+    start = start.assuming(*start.statement.given, *start.statement.when)
+    rates = [e.xreplace(stars) for e in solutions.equations]
+    if not start.has_value(sp.Tuple(*rates)):
+        return None
+    opening = start.fixed_values
+    closing = note("step_count", n=allowed.start) if len(allowed) == 1 else note("step_some")
+    if not stars and 1 in allowed and not any(rates):
+        return proved(statement, [note("step_all_at_rest"), closing], within)
+    for rate in rates if stars and allowed == range(1) else ():
+        if form := start.form(rate, "!="):
+            sign = Sign(rate, form, "!=")
+            step = concluding("step_never_at_rest", sign)
+            return proved(statement, [*opening, step, closing], within)
+    best = None
+    for guess in _guesses(solutions):
+        if (steps := _steps_by_signs(start, solutions, guess, allowed)) is not None:
+            found = proved(statement, [*opening, *steps, closing], within)
+            found = replace(found, _proof={"reduction": replace(guess, pivots=())})
+            if not uses_solver(steps):
+                return found
+            best = best or found
+    return best
 
 
 def _no_positive_root(c: Sequence[sp.Expr]) -> sp.Basic:
@@ -192,6 +288,9 @@ def decide_number(statement: Statement, solutions: Solutions, allowed: range) ->
     within = instance(*hypotheses)
     if (refuted := refutation(within)) is not None:
         return refuted
+    with suppress(GaveUp, ModelError, TooLarge):
+        if not statement.iff and (result := _by_signs(statement, solutions, allowed, within)):
+            return result
     proof: dict[str, object] = {}
     if allowed == range(1):
         doubt = example(*hypotheses, solutions.condition)
@@ -199,11 +298,13 @@ def decide_number(statement: Statement, solutions: Solutions, allowed: range) ->
     elif not solutions.unknowns:
         doubt = exception(hypotheses, solutions.condition)
     else:
-        reduction = proof["reduction"] = _reduce(solutions, hypotheses)
+        faithful = (r for r in _guesses(solutions) if _is_faithful(r, solutions, hypotheses))
+        if (reduction := next(faithful, None)) is None:
+            raise GaveUp("the equations were not reduced to one polynomial")
+        proof["reduction"] = replace(reduction, pivots=())
         doubt = _miscount(solutions, reduction, hypotheses, allowed)
     if doubt is None:
-        notes = [note("roots_counted", x=reduction.variable)] if proof else []
-        notes.append(note("no_counterexample"))
+        notes = [note("no_counterexample")]
         if within:
             notes.append(note("can_hold", at=within))
         return Check("proved", statement, tuple(notes), within, _proof=proof)

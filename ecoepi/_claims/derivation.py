@@ -5,7 +5,7 @@ quantities that the hypotheses make positive. `evident_forms` guesses that side,
 identity and the sign are confirmed. What is left goes to the solver, in a step that says so.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -42,11 +42,14 @@ _SIGNS = {
 
 @dataclass(frozen=True)
 class Fact:
-    """A `quantity` whose sign follows at once from a `hypothesis`. Its `symbol` has that sign."""
+    """A `quantity` whose sign is well known, or follows at once from a `hypothesis`.
+
+    Its `symbol` has that sign.
+    """
 
     symbol: sp.Symbol
     quantity: sp.Expr
-    hypothesis: sp.Basic
+    hypothesis: sp.Basic | None = None
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,19 @@ class Form:
 
     formula: sp.Expr
     facts: tuple[Fact, ...]
+
+    @property
+    def reasons(self) -> tuple[sp.Basic, ...]:
+        return tuple(dict.fromkeys(f.hypothesis for f in self.facts if f.hypothesis is not None))
+
+
+@dataclass(frozen=True)
+class Sign:
+    """``quantity = form op 0``."""
+
+    quantity: sp.Expr
+    form: Form
+    op: str
 
 
 def _facts(hypothesis: sp.Rel) -> Iterator[Fact]:
@@ -122,7 +138,13 @@ class Derivation:
     @cached_property
     def coordinates(self) -> Exact:
         """The formula for each star that has one."""
-        return {star: self._values[x] for x, star in self.stars.items() if self._values[x] != star}
+        values = {star: self._values.get(x, star) for x, star in self.stars.items()}
+        return {star: value for star, value in values.items() if value != star}
+
+    @property
+    def fixed_values(self) -> Steps:
+        fixed = tuple(compare(p, "==", value) for p, value in self.statement.fixed.items())
+        return [note("step_values", claim=fixed)] if fixed else []
 
     def spelt_out(self, subject: sp.Basic) -> sp.Basic:
         """`subject` in the parameters and the stars."""
@@ -156,7 +178,7 @@ class Derivation:
         return [(read, {f.symbol: read(f.quantity) for f in self.facts}) for read in readings]
 
     def form(self, expr: sp.Expr, op: str) -> Form | None:
-        """`expr` in a form which shows that ``expr op 0``, wherever both have a value."""
+        """`expr` in a form which shows that it has a value, and that ``expr op 0``."""
         zeros = {f.symbol: sp.S.Zero for f in self.facts if f.symbol.is_zero}
         for read, known in self._readings:
             subject = read(expr)
@@ -165,7 +187,9 @@ class Derivation:
                     continue
                 has_sign = getattr(value, f"is_{_SIGNS[op]}") or (op == "==" and value == 0)
                 if has_sign and vanishes(form.xreplace(known) - subject):
-                    return Form(form, tuple(f for f in self.facts if form.has(f.symbol)))
+                    facts = tuple(f for f in self.facts if form.has(f.symbol))
+                    if self.has_value(sp.Tuple(expr, form, *(f.quantity for f in facts))):
+                        return Form(form, facts)
         return None
 
     def has_value(self, subject: sp.Basic) -> bool:
@@ -179,13 +203,13 @@ class Derivation:
         doubts = [doubt for doubt in doubts if not doubt.lhs.is_positive]
         return not doubts or follows(self.hypotheses, self.meaning(sp.And(*doubts)))
 
-    def _at_sight(self, goal: sp.Basic) -> Steps | None:
+    def at_sight(self, goal: sp.Basic) -> Steps | None:
         """A derivation with no cases and no solver."""
         if isinstance(goal, sp.Or):
-            attempts = (self._at_sight(option) for option in sp.ordered(goal.args))
+            attempts = (self.at_sight(option) for option in sp.ordered(goal.args))
             return next((steps for steps in attempts if steps is not None), None)
         if isinstance(goal, sp.And):
-            return self._each(_conjuncts(goal), Derivation._at_sight)
+            return self._each(_conjuncts(goal), Derivation.at_sight)
         if not isinstance(goal, sp.Rel):
             return None
         if goal.canonical in [h.canonical for h in self.known if isinstance(h, sp.Rel)]:
@@ -193,22 +217,18 @@ class Derivation:
         if goal.rhs != 0 and (goal.lhs == 0 or "<" in goal.rel_op):
             goal = goal.reversed
         gap = goal.lhs - goal.rhs
-        if (form := self.form(gap, goal.rel_op)) is None:
+        if (form := self.form(gap, goal.rel_op)) is None or not self.has_value(goal):
             return None
-        if not self.has_value(sp.Tuple(goal, form.formula, *(f.quantity for f in form.facts))):
-            return None
-        reasons = tuple(dict.fromkeys(fact.hypothesis for fact in form.facts))
-        phrase = "step_sign_since" if reasons else "step_sign"
-        return [note(phrase, claim=compare(gap, goal.rel_op), form=form, reasons=reasons)]
+        return [note("step_sign", claim=Sign(gap, form, goal.rel_op))]
 
     def _by_cases(self, goal: sp.Basic, nesting: int = NESTING) -> Steps | None:
-        if (steps := self._at_sight(goal)) is not None or not nesting:
+        if (steps := self.at_sight(goal)) is not None or not nesting:
             return steps
         for choice in (h for h in self.known if isinstance(h, sp.Or)):
             rest = replace(self, known=tuple(h for h in self.known if h != choice))
             steps = [note("step_cases", cases=choice)]
             for case in sp.ordered(choice.args):
-                if (absurd := rest._at_sight(normal_form(case, negate=True))) is not None:
+                if (absurd := rest.at_sight(normal_form(case, negate=True))) is not None:
                     steps += [note("step_no_case", case=case), *absurd]
                 elif (found := rest.assuming(case)._by_cases(goal, nesting - 1)) is not None:
                     steps += [note("step_case", case=case), *found]
@@ -255,7 +275,7 @@ class Derivation:
         return self.form(expr, "==") is not None
 
 
-def _prepared(statement: Statement) -> Statement:
+def prepared(statement: Statement) -> Statement:
     """`statement` with the parameters that it sets put in, and no sign on an abbreviation."""
     model, equilibrium = statement.model, statement.equilibrium
     assert model is not None
@@ -279,6 +299,19 @@ def _prepared(statement: Statement) -> Statement:
     )
 
 
+def star(state: sp.Symbol, **signs: bool | None) -> sp.Symbol:
+    """The symbol for a state's value at an equilibrium."""
+    return sp.Dummy(f"{{{sp.latex(state)}^*}}", real=True, **signs)
+
+
+def unused_letter(statement: Statement, choices: Sequence[str], taken: Collection[str] = ()) -> str:
+    """The first of the letters that neither the paper nor the proof uses."""
+    assert statement.model is not None
+    symbols = [*statement.model.parameters, *statement.model.states, *statement.definitions]
+    used = {*taken, *(symbol.name.split("_")[0].rstrip("0123456789") for symbol in symbols)}
+    return next((c for c in choices if c not in used), rf"\tilde{{{choices[0]}}}")
+
+
 @dataclass(frozen=True)
 class Route:
     """A textbook's way to a conclusion: after the `opening` steps, it is enough to show `goals`.
@@ -300,8 +333,7 @@ def _follow(route: Route) -> Steps | None:
         directions.append((start.assuming(*route.goals), statement.when))
     if not all(known.is_plausible(sp.And(*goals)) for known, goals in directions):
         return None
-    fixed = tuple(compare(p, "==", value) for p, value in statement.fixed.items())
-    steps = [*([note("step_values", claim=fixed)] if fixed else []), *route.opening]
+    steps = [*start.fixed_values, *route.opening]
     for index, (known, goals) in enumerate(directions):
         if (found := known.derive(*goals)) is None:
             return None
@@ -319,16 +351,34 @@ def by_route(statement: Statement, find: Callable[[Derivation], Route | None]) -
     with suppress(GaveUp, ModelError):
         if (within := example(*statement.hypotheses())) is None:
             return Check("undecided", statement, (note("vacuous"),))
-        route = find(Derivation(_prepared(statement), all_values(statement, within)))
+        route = find(Derivation(prepared(statement), all_values(statement, within)))
         if route is not None and (steps := _follow(route)) is not None:
-            return _proved(statement, steps, within)
+            return proved(statement, steps, within)
     return None
 
 
-def _proved(statement: Statement, steps: Steps, within: Exact) -> Check:
-    by_solver = any(step.phrase == "step_solver" for step in steps)
+def concluding(phrase: str, premise: Sign | sp.Basic, **facts: object) -> Note:
+    """A step that draws a conclusion from a sign, or from a condition that the solver has shown."""
+    if isinstance(premise, Sign):
+        reasons = premise.form.reasons
+        words = note("step_sign_since" if reasons else "step_have", claim=premise, reasons=reasons)
+    else:
+        words = note("step_solver", claim=premise)
+    return note(phrase, premise=words, **facts)
+
+
+def uses_solver(steps: Sequence[object]) -> bool:
+    return any(
+        "solver" in step.phrase or uses_solver(list(step.facts.values()))
+        for step in steps
+        if isinstance(step, Note)
+    )
+
+
+def proved(statement: Statement, steps: Steps, within: Exact, *remarks: Note) -> Check:
+    """A proof by `steps`, whose hypotheses hold at the values `within`."""
     notes = [note("both_ways")] if statement.iff else []
-    notes.append(note("derived_with_solver" if by_solver else "derived"))
+    notes += [*remarks, note("derived_with_solver" if uses_solver(steps) else "derived")]
     if within and any(h != sp.true for h in statement.hypotheses()):
         notes.append(note("can_hold", at=within))
     return Check("proved", statement, tuple(notes), within, _steps=tuple(steps))

@@ -6,11 +6,12 @@ from dataclasses import replace
 
 import sympy as sp
 
-from .._exact.algebra import denominators, tidy, vanishes
+from .._exact.algebra import denominators, radicands, tidy, vanishes
 from .._exact.logic import example
 from .._exact.solver import GaveUp, needs
 from .counting import Solutions, decide_number, on_face
 from .decision import both_ways, compare, decide
+from .derivation import Derivation, Route, by_route, star
 from .effort import limited
 from .outcome import Check, note
 from .statements import Statement
@@ -86,10 +87,31 @@ def _sufficient(statement: Statement, condition: sp.Basic) -> Check:
     return limited(statement, lambda: _some_root(statement, solutions))
 
 
+def _by_coordinates(start: Derivation) -> Route:
+    """The route for a closed form: each population that it has is positive."""
+    statement = start.statement
+    assert statement.equilibrium is not None
+    stars = {x: star(x) for x, value in statement.point.items() if value != 0}
+    start, name = replace(start, stars=stars), statement.equilibrium.name
+    roots = radicands(sp.Tuple(*statement.point.values()))
+    goals = [
+        *(compare(radicand, ">=") for radicand in roots if not radicand.is_nonnegative),
+        *(compare(symbol, ">") for x, symbol in stars.items() if x.is_nonnegative),
+        *(statement.written_out(bound.condition()) for bound in statement.equilibrium.bounds),
+        *_has_a_value(statement),
+    ]
+    phrase = "step_point_where" if stars else "step_point"
+    opening = [note(phrase, name=name, point=list(start.point.values()), values=start.coordinates)]
+    opening += [note("step_exists_if", claim=tuple(goals))] if goals else []
+    return Route(start, opening, goals, note("step_exists", name=name))
+
+
 def exists(statement: Statement) -> Check:
     assert statement.equilibrium is not None
     condition = statement.written_out(statement.equilibrium.exists_if)
     if not statement.equilibrium.free:
+        if (result := by_route(statement, _by_coordinates)) is not None:
+            return result
         condition &= sp.And(*_has_a_value(statement))
     forward = _sufficient(statement, condition)
     if not statement.iff or forward.verdict == "refuted":

@@ -10,17 +10,12 @@ from .._exact.algebra import TooLarge, factors, tidy
 from .._exact.solver import normal_form
 from .._model.system import Exact
 from .decision import compare
-from .derivation import LONGEST, Derivation, Route, Steps
+from .derivation import LONGEST, Derivation, Route, Steps, star, unused_letter
 from .outcome import note
 
 #: Operations in a coordinate that is put into the Jacobian. A longer one keeps its name.
 _SHORT = 8
 _LAMBDA = sp.Dummy("lambda")
-
-
-def star(state: sp.Symbol, **signs: bool) -> sp.Symbol:
-    """The symbol for a state's value at an equilibrium."""
-    return sp.Dummy(f"{{{sp.latex(state)}^*}}", real=True, **signs)
 
 
 def _shortest(*forms: sp.Expr) -> sp.Expr:
@@ -87,18 +82,15 @@ class _Spectrum:
         self.names: Exact = {}
         self.steps: Steps = []
         self.polynomials: list[list[sp.Expr]] = []  # stable if their roots lie left of the axis
-        symbols = [*statement.model.parameters, *statement.model.states, *statement.definitions]
-        self.taken = {symbol.name.split("_")[0] for symbol in symbols}
+        self.taken: list[str] = []
 
     @property
     def order(self) -> list[sp.Symbol]:
         return [s for c in self.polynomials for a in c for s in sp.ordered(a.free_symbols)]
 
     def letter(self, *choices: str) -> str:
-        """The first of the letters that the paper does not use."""
-        letter = next((c for c in choices if c not in self.taken), rf"\tilde{{{choices[0]}}}")
-        self.taken.add(letter)
-        return letter
+        self.taken.append(unused_letter(self.start.statement, choices, self.taken))
+        return self.taken[-1]
 
     def named(self, name: str, value: sp.Expr) -> sp.Symbol:
         symbol = sp.Dummy(name, real=True)
@@ -207,6 +199,17 @@ def _spectrum(start: Derivation, raw: sp.Matrix, matrix: sp.Matrix) -> _Spectrum
     return spectrum
 
 
+def _chosen(known: Derivation, criterion: sp.Basic) -> sp.Basic:
+    """`criterion` with each choice made, where one alternative seems always to hold."""
+    parts = []
+    for part in sp.And.make_args(criterion):
+        options = list(sp.ordered(part.args)) if isinstance(part, sp.Or) else []
+        if isinstance(part, sp.Ne):
+            options = [_solved(compare(part.lhs, op, part.rhs)) for op in "<>"]
+        parts.append(next(filter(known.is_plausible, options), part))
+    return sp.And(*parts)
+
+
 def linearisation(start: Derivation, kind: str) -> Route | None:
     """The route to "the equilibrium is `kind`", if its Jacobian always has a value."""
     statement, start = start.statement, _at_equilibrium(start)
@@ -219,9 +222,11 @@ def linearisation(start: Derivation, kind: str) -> Route | None:
     is_exact = stability.is_exact(spectrum.polynomials, kind)
     if statement.iff and not is_exact:
         return None
-    criterion = stability.criterion(spectrum.polynomials, kind)
-    criterion = normal_form(criterion)
+    criterion = normal_form(stability.criterion(spectrum.polynomials, kind))
     criterion = criterion.xreplace({c: _solved(c) for c in criterion.atoms(sp.Rel)})
+    if not statement.iff:
+        chosen = _chosen(replace(known, names=spectrum.names), criterion)
+        criterion, is_exact = chosen, is_exact and chosen == criterion
     place = {n: i for i, n in enumerate(spectrum.order)}
     goals = sorted(
         sp.ordered(sp.And.make_args(criterion)),
@@ -242,9 +247,8 @@ def linearisation(start: Derivation, kind: str) -> Route | None:
         rule = "step_by_eigenvalues"
     else:
         rule = "step_by_jury" if spectrum.discrete else "step_by_hurwitz"
-    strength = "if and only if" if is_exact else "if"
-    opening.append(
-        note(rule, spectrum=(kind, spectrum.discrete), strength=strength, claim=tuple(goals))
-    )
+    where = f"{'map' if spectrum.discrete else 'flow'}_{kind.replace('sink', 'stable')}"
+    strength = note("step_iff" if is_exact else "step_if")
+    opening.append(note(rule, spectrum=note(where), strength=strength, claim=tuple(goals)))
     start = replace(start, names=spectrum.names)
     return Route(start, opening, goals, note("step_is_kind", name=name, kind=kind))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from textwrap import indent
 from typing import TYPE_CHECKING
 
 import sympy as sp
@@ -84,9 +85,9 @@ class Check:
     @property
     def proof(self) -> "Proof":
         """The steps of the proof, which is false in an ``if`` unless there are any to show."""
-        from .._presentation.proof import proof_of
+        from .._presentation.proof import Proof
 
-        return proof_of(self)
+        return Proof(self)
 
     @property
     def correct(self) -> str | None:
@@ -114,7 +115,8 @@ class Check:
 
     def __repr__(self) -> str:
         correct = f"\n  correct: {self.correct}" if self.correct else ""
-        return f"{self.verdict}: {self.printed}{correct}\n  evidence: {self.evidence}"
+        proof = "\n  proof:\n" + indent(repr(self.proof), "  ") if self.proof else ""
+        return f"{self.verdict}: {self.printed}{correct}\n  evidence: {self.evidence}{proof}"
 
     def _repr_html_(self) -> str:
         from .._presentation.cards import check_card

@@ -67,6 +67,7 @@ def _sum(poly: sp.Expr, parts: Mapping[sp.Expr, sp.Expr]) -> sp.Expr | None:
     """`poly` as positive terms plus positive multiples of `parts`, which are never negative.
 
     Multiples of the parts are taken away, each of which cancels a term that may be negative.
+    A sum that cannot be zero is preferred.
     """
     ring = Ring([poly, *parts.values()])
     fractions = [ring.fraction(p) for p in (poly, *parts.values())]
@@ -83,7 +84,7 @@ def _sum(poly: sp.Expr, parts: Mapping[sp.Expr, sp.Expr]) -> sp.Expr | None:
     def written(terms: Terms) -> sp.Expr:
         return sp.Add(*(c * sp.Mul(*map(sp.Pow, ring.gens, ns)) for ns, c in terms.items()))
 
-    order = count()
+    order, first = count(), None
     queue: list[tuple[int, int, Terms, tuple[tuple[sp.Expr, Terms], ...]]] = [(0, 0, start, ())]
     for _ in range(MOST_SUBTRACTIONS):
         if not queue:
@@ -92,7 +93,11 @@ def _sum(poly: sp.Expr, parts: Mapping[sp.Expr, sp.Expr]) -> sp.Expr | None:
         loss = next((powers for powers, c in rest.items() if not is_gain(powers, c)), None)
         if loss is None:
             weights = {part: [written(w) for p, w in taken if p == part] for part, _ in taken}
-            return sp.Add(tidy(written(rest)), *(tidy(sp.Add(*w)) * p for p, w in weights.items()))
+            form = sp.Add(tidy(written(rest)), *(tidy(sp.Add(*w)) * p for p, w in weights.items()))
+            if form.is_positive:
+                return form
+            first = form if first is None else first
+            continue
         for part, terms in zip(parts, others, strict=True):
             for powers, coefficient in terms.items():
                 shift = tuple(a - b for a, b in zip(loss, powers, strict=True))
@@ -105,7 +110,7 @@ def _sum(poly: sp.Expr, parts: Mapping[sp.Expr, sp.Expr]) -> sp.Expr | None:
                 left = {place: c for place, c in left.items() if c}
                 cost = 2 * sum(not is_gain(*term) for term in left.items()) + len(taken)
                 heapq.heappush(queue, (cost, next(order), left, (*taken, (part, {shift: size}))))
-    return None
+    return first
 
 
 def _parts(known: Known) -> dict[sp.Expr, sp.Expr]:
@@ -143,6 +148,9 @@ def evident_forms(expr: sp.Expr, known: Known) -> Iterator[sp.Expr]:
             yield symbol * tidy(expr.xreplace(bare) / formula)
     if (form := _product(doubts, known)) is not None:
         yield plain * form
+    for symbol, formula in known.items():  # too long to factor, but a quotient may be short
+        if expr in doubts and formula in _split(formula)[1] and not _split(expr / formula)[1]:
+            yield symbol * _split(expr / formula)[0]
     try:
         yield plain * sp.Mul(*(_factor_form(f, known) ** n for f, n in doubts.items()))
     except TooLarge:

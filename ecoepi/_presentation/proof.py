@@ -1,39 +1,57 @@
 """The steps of a proof in words: for a notebook, a terminal or a LaTeX document."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from itertools import groupby
 from typing import Any
 
 import sympy as sp
-from sympy.logic.boolalg import Boolean
 
-from .._claims.derivation import Form
+from .._claims.derivation import Form, Sign
 from .._claims.outcome import Check, Note
-from .._claims.statements import Statement
-from .._latex import latex
+from .._latex import latex as any_latex
+from .terminal import plain
 from .wording import PHRASES, Wording
 
-#: Characters of LaTeX up to which a formula stays in its line.
-_INLINE = 60
+#: Characters of plain text up to which a formula stays in its line.
+_INLINE = 45
 _RELATIONS = {">=": r"\ge", "<=": r"\le", "==": "=", "!=": r"\ne"}
 _MATHS = re.compile(r"(\$\$.+?\$\$|\$.+?\$)", re.DOTALL)
 _ESCAPES = {character: "\\" + character for character in "#%&_{}"} | {"–": "--", "’": "'"}
+latex = partial(any_latex, parenthesize_super=False, ln_notation=True)
 
 
 @dataclass(frozen=True, repr=False)
 class Proof:
-    """The steps of a proof. It is false in an ``if`` when there are none.
+    """The steps of a proof. It is false in an ``if`` when there are none."""
 
-    Attributes
-    ----------
-    steps
-        One text for each step, in which ``$...$`` and ``$$...$$`` are maths.
-    """
+    _check: Check
+    _in_indonesian: bool = False
 
-    steps: tuple[str, ...] = ()
+    @cached_property
+    def steps(self) -> tuple[str, ...]:
+        """One text for each step, in which ``$...$`` and ``$$...$$`` are maths."""
+        if self._check.verdict != "proved":
+            return ()
+        prose = _Prose(PHRASES | PHRASES["indonesian"] if self._in_indonesian else PHRASES)
+        return tuple(prose.proof(self._check))
+
+    @property
+    def indonesian(self) -> "Proof":
+        """The same proof in Indonesian. An argument in your own words stays as you wrote it."""
+        return replace(self, _in_indonesian=True)
 
     def latex(self) -> str:
-        """The steps as an ``enumerate`` environment, for a document that loads amsmath."""
+        r"""Return the steps as an ``enumerate`` environment, for a document that loads amsmath.
+
+        Examples
+        --------
+        >>> origin = Model({"x": "-m x"}).equilibria()[0]
+        >>> print(check.theorem(origin, "stable").proof.latex().splitlines()[1])
+          \item The equilibrium is $E = \left(0\right)$.
+        """
         items = "".join(f"  \\item {_for_latex(step)}\n" for step in self.steps)
         return f"\\begin{{enumerate}}\n{items}\\end{{enumerate}}\n" if self else ""
 
@@ -41,7 +59,7 @@ class Proof:
         return bool(self.steps)
 
     def __repr__(self) -> str:
-        lines = [f"{n}. {step}" for n, step in enumerate(self.steps, 1)]
+        lines = [f"{n}. {plain(step)}" for n, step in enumerate(self.steps, 1)]
         return "\n".join(lines) or "There are no steps to show."
 
     def _repr_markdown_(self) -> str:
@@ -61,62 +79,85 @@ def _for_latex(step: str) -> str:
 
 
 def _formula(form: Form) -> str:
-    """A quantity that a hypothesis gives a sign keeps its brackets."""
+    """A quantity whose sign is known keeps its brackets."""
     names = {}
     for fact in form.facts:
-        side, name = fact.quantity.as_coeff_Mul()
-        if form.formula == fact.symbol or (name.is_Symbol and side == 1):
+        if form.formula == fact.symbol or fact.quantity.is_Symbol:
             names[fact.symbol] = fact.quantity
         else:
             names[fact.symbol] = sp.Symbol(rf"{{\left({latex(fact.quantity)}\right)}}")
     return latex(form.formula.xreplace(names))
 
 
-def _sign(claim: sp.Rel, form: Form) -> str:
-    sides = dict.fromkeys([latex(claim.lhs), _formula(form)])
-    return f"{' = '.join(sides)} {_RELATIONS.get(claim.rel_op, claim.rel_op)} 0"
-
-
 def _maths(text: str) -> str:
-    return f"$${text}$$" if len(text) > _INLINE else f"${text}$"
+    return f"$${text}$$" if len(plain(f"${text}$")) > _INLINE else f"${text}$"
 
 
-def _shown(fact: object, statement: Statement | None) -> object:
-    """Formulas are given in full. Wording does the rest."""
-    if isinstance(fact, Form):
-        return _maths(_formula(fact))
-    if isinstance(fact, sp.MatrixBase):
-        rows = r" \\[4pt] ".join(" & ".join(map(latex, row)) for row in fact.tolist())
-        return rf"$$J = \begin{{pmatrix}} {rows} \end{{pmatrix}}$$"
-    if isinstance(fact, sp.Expr):
-        return _maths(latex(fact))
-    if isinstance(fact, dict):
-        return _maths(latex(fact))
-    if isinstance(fact, list):
-        return ", ".join(map(latex, fact))
-    if isinstance(fact, tuple | Boolean):
-        return Wording()._conditions(fact, statement)
-    return fact
+def _merged(steps: Sequence[Note]) -> Iterator[Note]:
+    """Signs that follow one another for the same reasons share a sentence."""
+
+    def key(step: Note) -> object:
+        return step.facts["claim"].form.reasons if step.phrase == "step_sign" else step.phrase  # type: ignore[attr-defined]
+
+    for reasons, group in groupby(steps, key):
+        first, *others = group
+        if first.phrase not in ("step_sign", "step_known"):
+            yield from (first, *others)
+            continue
+        claims = tuple(step.facts["claim"] for step in (first, *others))
+        phrase = "step_sign_since" if first.phrase == "step_sign" and reasons else first.phrase
+        yield Note(phrase, {"claim": claims, "reasons": reasons})
 
 
-def _sentence(step: Note, statement: Statement | None) -> str:
-    facts: dict[str, Any] = dict(step.facts)
-    if "form" in facts and "claim" in facts:
-        facts["claim"] = _maths(_sign(facts["claim"], facts.pop("form")))
-    if "spectrum" in facts:
-        kind, discrete = facts["spectrum"]
-        facts["spectrum"] = PHRASES["of_maps" if discrete else "of_flows"][
-            kind.replace("sink", "stable")
-        ]
-    shown = {name: _shown(fact, statement) for name, fact in facts.items()}
-    text = Wording().say(step.phrase, **shown)
-    return re.sub(r"\$\$([.,:])", r"\1$$", text[0].upper() + text[1:])
+class _Prose(Wording):
+    """The sentences of a proof, which give every formula in full."""
 
+    def __init__(self, phrases: dict[str, Any]) -> None:
+        super().__init__()
+        self.phrases = phrases
 
-def proof_of(check: Check) -> Proof:
-    """The steps of a proved check, or of its parts. A step that they share is given once."""
-    if check.verdict != "proved":
-        return Proof()
-    return Proof(
-        tuple(_sentence(step, leaf._statement) for leaf in check._leaves() for step in leaf._steps)
-    )
+    def say(self, phrase: str, **facts: object) -> str:
+        shown = {name: self._shown(fact) for name, fact in facts.items()}
+        if "kind" in facts:
+            shown["kind"] = self.phrases["kinds"].get(facts["kind"], facts["kind"])
+        if "matrix" in facts:
+            shown["matrix"] = f"$$J = {shown['matrix'].strip('$')}$$"
+        return str(self.phrases[phrase]).format(**shown)
+
+    def _shown(self, fact: object) -> str:
+        match fact:
+            case Note():
+                return self.note(fact)
+            case Sign():
+                sides = " = ".join(dict.fromkeys([latex(fact.quantity), _formula(fact.form)]))
+                if fact.form.formula == 0:
+                    return _maths(sides)
+                return _maths(f"{sides} {_RELATIONS.get(fact.op, fact.op)} 0")
+            case Form():
+                return _maths(_formula(fact))
+            case sp.MatrixBase():
+                rows = r" \\[4pt] ".join(" & ".join(map(latex, row)) for row in fact.tolist())
+                return rf"$$\begin{{pmatrix}} {rows} \end{{pmatrix}}$$"
+            case sp.Expr() | dict():
+                return _maths(latex(fact))
+            case list():
+                return ", ".join(map(latex, fact))
+            case (Sign(), *_):
+                *first, last = map(self._shown, fact)
+                return self.say("and").join(filter(None, [", ".join(first), last]))
+        return super()._shown(fact)
+
+    def proof(self, check: Check) -> Iterator[str]:
+        """With several parts, each is announced, and one that has no steps says so."""
+        if not any(leaf._steps for leaf in check._leaves()):
+            return
+        for step in _merged(check._steps):
+            text = self.note(step)
+            yield re.sub(r"\$\$([.,:])", r"\1$$", text[0].upper() + text[1:])
+        for part in check._parts:
+            steps = list(self.proof(part)) or [self.say("step_part_by_solver")]
+            if len(check._parts) > 1:
+                steps[0] = f"{self.say('step_part', claim=part.printed)} {steps[0]}"
+            yield from steps
+        if check._parts and check._basis == "argument":
+            yield from map(self.note, check._notes)

@@ -18,15 +18,18 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from ..._errors import ModelError
+from ..._exact.algebra import tidy
 from ..._exact.solver import GaveUp
 from ..decision import compare, follows
-from ..outcome import Note, note
+from ..derivation import Sign, Steps, concluding
+from ..outcome import note
 from ..statements import Statement
-from .bounds import Chain, Limit, limit_notes
+from .bounds import Chain, Limit, bounding_steps
 from .flow import Flow
 from .frames import Frame
 from .lyapunov import Lyapunov, falling_parts
 from .regions import repels
+from .steps import Along, derivative, left_to_solver, total
 
 
 @dataclass(frozen=True)
@@ -62,28 +65,70 @@ class Attraction:
         found = [*self.facts, *self.rest]
         return all(compare(offset, "==") in found for offset in self.frame.offsets)
 
-    def notes(self) -> list[Note]:
-        notes = self.chain.notes() if self.chain else []
-        notes += limit_notes(self.limits)
-        if self.facts:
-            notes.append(note("limit_set", facts=_solved(self.facts, self.frame.flow)))
-        if self.function:
-            where = "falls_at_limit" if self.limits or self.facts else "falls"
-            notes.append(note(where, function=self.written))
-            notes += [] if self.chain else [note("proper")]
-            notes.append(note("lasalle", facts=_solved(self.rest, self.frame.flow)))
-        return notes + [note("sink" if self.limits or self.facts else "stable_by_function")]
+    def steps(self, statement: Statement) -> Steps:
+        """All but the last, which draws the conclusion."""
+        frame, function = self.frame, self.function
+        stars = {} if frame.solved is None else {x: v for x, v in frame.point.items() if v != 0}
+        along = Along(statement, frame.flow, stars)
+        plain = Along(statement, replace(frame.flow, rules={}), stars)
+        assert statement.equilibrium is not None
+        point = list(frame.point.values())
+        steps = [note("step_point", name=statement.equilibrium.name, point=point)]
+        steps += plain.stays_inside()
+        for divisor in self.singular:
+            steps.append(plain.persists(divisor) or left_to_solver(compare(divisor, ">")))
+        known = [compare(divisor, ">") for divisor in self.singular]
+        is_proper = function and not self.is_late and function.is_proper(frame.flow)
+        if self.chain and not is_proper:
+            steps += [*bounding_steps(plain.knowing(*known), self.chain, self.limits)]
+        if along.rules:
+            steps.append(note("step_solved_for", values=along.rules))
+        known += [limit.condition for limit in self.limits]
+        found, at_limit = along.knowing(*known).closing_in(self.facts)
+        if function is None:
+            return steps + found
+        first, *rest = self._function_steps(function, along, at_limit)
+        return [*steps, *found, first, *([note("step_proper")] if is_proper else []), *rest]
+
+    def _function_steps(self, function: Lyapunov, along: Along, at_limit: Along) -> Steps:
+        name, states = sp.Dummy("V"), along.flow.states
+        inside = [
+            compare(x, ">")
+            for x in states
+            if any(_is_multiple(r, x) for _, r in function.logarithms)
+        ]
+        along, at_limit = along.knowing(*inside), at_limit.knowing(*inside)
+        if form := along.is_least(function.smooth, function.logarithms):
+            phrase = "step_volterra" if function.logarithms else "step_function"
+            steps = [concluding(phrase, Sign(name, form, ">="))]
+        else:
+            steps = [note("step_function_by_solver", function={name: self.written})]
+        rate = at_limit.rate(function.formula)
+        if (losses := at_limit.losses(rate)) is None:
+            parts = {derivative(name): sp.Add(*map(tidy, self.parts))}
+            steps.append(note("step_falls_by_solver", rate=parts))
+            zeros = list(self.parts)
+        else:
+            zeros, form = [term for term, _ in losses], total([form for _, form in losses])
+            steps.append(concluding("step_falls", Sign(derivative(name), form, "<=")))
+            if means := [fact.quantity for fact in form.facts if fact.hypothesis is None]:
+                steps.append(note("step_means"))
+                zeros += [-term - 1 for mean in means for term in mean.args if not term.is_number]
+        return [*steps, note("step_lasalle"), *at_limit.closing_in(self.rest, zeros)[0]]
+
+    @property
+    def is_late(self) -> bool:
+        """Whether the proof rests on what holds only where solutions end up."""
+        return bool(self.limits or self.facts)
+
+
+def _is_multiple(ratio: sp.Expr, x: sp.Symbol) -> bool:
+    return not tidy(ratio / x).has(x)
 
 
 def _and_at_rest(facts: Sequence[sp.Basic], flow: Flow) -> list[sp.Basic]:
     """What is zero on an invariant set is also at rest there."""
     return [*facts, *(compare(flow.rate(f.lhs), "==") for f in facts if f.rel_op == "==")]
-
-
-def _solved(facts: Sequence[sp.Basic], flow: Flow) -> tuple[sp.Basic, ...]:
-    """``x - a = 0`` as ``x = a``."""
-    pairs = [(f, *f.lhs.as_independent(*flow.states, as_Add=True)) for f in facts]
-    return tuple(compare(moving, fact.rel_op, -constant) for fact, constant, moving in pairs)
 
 
 def _new_facts(proof: Attraction, persistence: bool) -> list[sp.Basic]:
@@ -115,7 +160,7 @@ def with_function(proof: Attraction, formula: sp.Expr) -> Attraction:
     if not function.keeps_its_domain(flow):
         raise GaveUp("the function may have no value, or fall without limit, where solutions go")
     known = replace(proof, function=function).known
-    if (proof.limits or proof.facts) and not flow.shows(sp.And(*function.domain), proof.known):
+    if proof.is_late and not flow.shows(sp.And(*function.domain), proof.known):
         raise GaveUp("solutions may approach the edge of the function's domain")
     if (parts := falling_parts(function, flow, known)) is None:
         raise GaveUp("the function's derivative was not shown to be zero or negative")

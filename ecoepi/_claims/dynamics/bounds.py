@@ -21,6 +21,7 @@ from ..._exact.logic import example
 from ..._exact.solver import GaveUp, budget
 from ..._model.system import Exact, System
 from ..decision import compare
+from ..derivation import proved
 from ..effort import GUESSING, instance, limited
 from ..outcome import Check, Note, note
 from ..readings import unambiguous
@@ -30,6 +31,7 @@ from ..witnesses import all_values, equilibria_apart, look, parameters_at
 from . import guess_bounds
 from .flow import Flow
 from .regions import require_invariant
+from .steps import Along
 
 #: Operations in a limit that is worth having among the hypotheses of a later step.
 _SHORT = 6
@@ -48,11 +50,6 @@ class Limit:
         return compare(self.quantity, "<=", self.level)
 
 
-def limit_notes(limits: Sequence[Limit]) -> list[Note]:
-    pairs = dict.fromkeys((limit.quantity, limit.level) for limit in limits)
-    return [note("limit", total=quantity, level=level) for quantity, level in pairs]
-
-
 @dataclass(frozen=True)
 class Chain:
     """The links, and the symbol for the ceiling of each state that they bound."""
@@ -63,11 +60,29 @@ class Chain:
     def covers(self, flow: Flow) -> bool:
         return len(self.ceilings) == len(flow.states)
 
-    def notes(self) -> list[Note]:
-        notes = [note("link", total=link.quantity, level=link.level) for link in self.links]
-        if any(link.level.has(*self.ceilings.values()) for link in self.links):
-            notes.append(note("ceilings"))
-        return notes
+
+def bounding_steps(along: Along, chain: Chain, limits: Sequence[Limit]) -> Iterator[Note]:
+    """The links under their ceilings, and then the limits on the set that solutions approach."""
+    under, levels = along, sp.Tuple(*(link.level for link in chain.links))
+    for link in chain.links:
+        yield under.bound(link.quantity, link.level, link.pull, "<=")
+        ceilings = [
+            compare(x, "<=", chain.ceilings[x]) for x in _weights(link.quantity, along.flow)
+        ]
+        if used := tuple(c for c in ceilings if levels.has(c.rhs) and c not in under.known):
+            yield note("step_ceilings", claim=used)
+        under = under.knowing(*ceilings)
+    if chain.links:
+        yield note("step_bounded")
+    pulls = {link.quantity: link.pull for link in chain.links}
+    for limit in limits:
+        if along.known and (sign := along.at_most_zero(*[limit.quantity - limit.level] * 2)):
+            yield concluding("step_under", sign, total=limit.quantity, level=limit.level)
+        elif not (limit.pull and limit in chain.links):
+            yield along.bound(
+                limit.quantity, limit.level, limit.pull or pulls.get(limit.quantity), "<"
+            )
+        along = along.knowing(limit.condition)
 
 
 def _weights(total: sp.Expr, flow: Flow) -> Exact:
@@ -267,17 +282,15 @@ def _prove(statement: Statement, claim: Bounded) -> Check:
     require_invariant(flow)
     by = None if claim.by is None else statement.written_out(claim.by)
     chain, limits = _proof(statement.written_out(claim.quantity), by, flow)
-    if chain is None:
-        (last,) = limits
-        notes = [note("pulled", total=last.quantity, level=last.level, pull=last.pull)]
-    else:
-        notes = chain.notes() + limit_notes(limits)
+    along = Along(statement, flow).knowing(*flow.defined)
+    steps = [*along.stays_inside(), *bounding_steps(along, chain or Chain((), {}), limits)]
     weights = [limits[-1].quantity.diff(x) if x.is_nonnegative else x for x in flow.states]
     is_total = all(not flow.moves(w) and flow.always(compare(w, ">")) for w in weights)
     bound = limits[-1].level if claim.by is None else claim.by
     found = replace(statement, conclusion=replace(claim, by=bound), nonzero=flow.singular)
     found = replace(found, may_end=not (chain or is_total))
-    return Check("proved", found, tuple(notes), within, bound, {"chain": chain, "limits": limits})
+    result = proved(found, steps, within)
+    return replace(result, found=bound, _proof={"chain": chain, "limits": limits})
 
 
 @unambiguous

@@ -14,6 +14,7 @@ from ..._exact.algebra import sign, tidy
 from ..._exact.solver import declared_signs
 from ..._model.system import Exact
 from ..decision import compare
+from ..derivation import star
 from ..statements import Statement, substituted
 from .flow import Flow
 
@@ -59,9 +60,7 @@ def _solve(equations: Exact, parameters: list[sp.Symbol], doubts: int) -> Solved
 
 def _starred(statement: Statement, flow: Flow) -> Frame:
     point = {
-        x: value
-        if value == 0
-        else sp.Dummy(f"{sp.latex(x)}^*", real=True, positive=x.is_nonnegative or None)
+        x: value if value == 0 else star(x, positive=x.is_nonnegative or None)
         for x, value in statement.point.items()
     }
     equations = {x: flow.rates[x].xreplace(point) for x in flow.states if point[x] != 0}

@@ -11,13 +11,15 @@ import sympy as sp
 from ..._errors import ModelError
 from ..._exact.equilibria import Equilibrium
 from ..._exact.logic import example, holds
-from ..._exact.solver import GaveUp, budget
+from ..._exact.solver import GaveUp, budget, normal_form
 from ..._model.system import Exact
 from ..decision import compare, follows, untrue
+from ..derivation import Steps, by_route, proved
 from ..effort import GUESSING, instance, limited
+from ..linearisation import linearisation
 from ..outcome import Check, note
 from ..scope import Scope, When, Where, Written
-from ..statements import Conditions, GloballyStable, Statement, substituted
+from ..statements import Conditions, GloballyStable, IsKind, Statement, substituted
 from ..witnesses import (
     all_values,
     equilibria_apart,
@@ -175,18 +177,33 @@ def _is_necessary(statement: Statement, within: Conditions) -> bool:
     return False
 
 
+def _locally(statement: Statement, kind: str) -> Steps:
+    """The steps to a local `kind` of stability, which the solver has confirmed."""
+    assert statement.equilibrium is not None
+    local = replace(statement, conclusion=IsKind(kind), iff=False)
+    if found := by_route(local, lambda start: linearisation(start, kind)):
+        return [step for step in found._steps if step.phrase != "step_point"]
+    return [note("step_kind_by_solver", name=statement.equilibrium.name, kind=kind)]
+
+
 def _decide(statement: Statement, within: Conditions, function: sp.Expr | None) -> Check:
     can_hold = instance(*statement.hypotheses())
     instance(*within, *(compare(x, ">") for x in statement.point if x.is_nonnegative))
     if (refuted := _counterexample(statement, within)) is not None:
         return refuted
     proof = _prove(statement, within, function)
-    notes = proof.notes()
+    name = statement.equilibrium.name if statement.equilibrium else ""
+    steps = proof.steps(statement)
+    if proof.is_late:
+        steps += [note("step_comes_near", name=name), *_locally(statement, "stable")]
+    steps.append(note("step_sink_attracts" if proof.is_late else "step_attracts", name=name))
     if statement.iff:
         if not _is_necessary(statement, within):
             raise GaveUp("the condition is sufficient, but was not shown to be necessary")
-        notes.append(note("else_unstable"))
-    steps = {
+        fails = normal_form(sp.And(*statement.when), negate=True)
+        steps.append(note("step_converse", claim=fails))
+        steps += _locally(replace(statement, when=(fails,)), "unstable")
+    recorded = {
         "point": proof.frame.point,
         "solved": proof.frame.solved and [(x, p) for x, p, _ in proof.frame.solved],
         **{
@@ -194,7 +211,9 @@ def _decide(statement: Statement, within: Conditions, function: sp.Expr | None) 
             for name in ("chain", "limits", "facts", "function", "parts", "rest")
         },
     }
-    return Check("proved", statement, tuple(notes), can_hold, proof.written, steps)
+    function_used = [] if proof.written is None else [note("falls", function=proof.written)]
+    result = proved(statement, steps, can_hold, *function_used)
+    return replace(result, found=proof.written, _proof=recorded)
 
 
 def globally_stable(

@@ -24,7 +24,7 @@ def _not_zero(entries: Iterable[sp.Expr], frame: Frame) -> list[sp.Expr]:
     return [entry for entry in entries if tidy(entry.xreplace(frame.flow.rules)) != 0]
 
 
-def _wishes(rates: Sequence[sp.Expr], frame: Frame) -> list[tuple[sp.Expr, ...]]:
+def _cancellations(rates: Sequence[sp.Expr], frame: Frame) -> list[tuple[sp.Expr, ...]]:
     """Linear equations for the weights, each of which would rid the rate of one awkward term."""
     flow = frame.flow
     moved = [x for x in flow.states if sp.Tuple(*rates).has(x)]
@@ -49,9 +49,9 @@ def _wishes(rates: Sequence[sp.Expr], frame: Frame) -> list[tuple[sp.Expr, ...]]
 def _weighted(
     pieces: Sequence[sp.Expr], rates: Sequence[sp.Expr], frame: Frame
 ) -> Iterator[sp.Expr]:
-    """Each weighting that grants as many wishes as there are weights to choose, simplest first."""
+    """Each weighting that solves as many of those as there are weights to choose, simplest first."""
     n, found = len(pieces), []
-    for rows in islice(combinations(_wishes(rates, frame), n - 1), _MOST_SYSTEMS):
+    for rows in islice(combinations(_cancellations(rates, frame), n - 1), _MOST_SYSTEMS):
         matrix = sp.Matrix(n - 1, n, [entry for row in rows for entry in row])
         minors = [matrix[:, [j for j in range(n) if j != i]] for i in range(n)]
         kernel = [tidy((-1) ** i * determinant(minor)) for i, minor in enumerate(minors)]
