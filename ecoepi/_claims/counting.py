@@ -340,7 +340,12 @@ def count(
     No closed form is needed, but the equations must reduce to one polynomial in one population.
     A state that may be negative is no population: it takes any value, and that includes 0.
 
-    Above degree 3 it may be undecided.
+    Above degree 3 it may be undecided, unless Descartes' rule settles it.
+
+    Examples
+    --------
+    >>> check.count(Model({"x": "a - b x - x^3"}), "x", 1).verdict
+    'proved'
     """
     if not isinstance(model, System) or type(number) is not int or number < 0:
         raise ModelError('Give a model, its states and a count, as in count(m, ["S", "I"], 2).')

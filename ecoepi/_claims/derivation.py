@@ -29,6 +29,7 @@ Steps = list[Note]
 STEP, NESTING = 0.3, 2
 #: Operations in the longest formula that a reader is asked to check.
 LONGEST = 150
+_CHOICES = (sp.Min, sp.Max, sp.Abs)
 #: The SymPy assumption that says how a quantity compares with zero.
 _SIGNS = {
     ">": "positive",
@@ -89,10 +90,11 @@ def _conjuncts(*conditions: sp.Basic) -> list[sp.Basic]:
     found: list[sp.Basic] = []
     for part in (p for c in conditions for p in sp.ordered(sp.And.make_args(normal_form(c)))):
         is_order = isinstance(part, sp.Lt | sp.Le | sp.Gt | sp.Ge)
-        if is_order and (ends := [s for s in part.args if isinstance(s, sp.Min | sp.Max)]):
+        if is_order and (ends := [s for s in part.args if isinstance(s, _CHOICES)]):
             end = ends[0]
+            options = (end.args[0], -end.args[0]) if isinstance(end, sp.Abs) else end.args
             join = sp.And if isinstance(end, sp.Min) == (end == part.gts) else sp.Or
-            sides = ([one if side is end else side for side in part.args] for one in end.args)
+            sides = ([one if side is end else side for side in part.args] for one in options)
             found += _conjuncts(join(*(compare(a, part.rel_op, b) for a, b in sides)))
         elif part != sp.true:
             found.append(part)
@@ -337,7 +339,7 @@ def _follow(route: Route) -> Steps | None:
     for index, (known, goals) in enumerate(directions):
         if (found := known.derive(*goals)) is None:
             return None
-        if index and not known.has_value(sp.Tuple(*sp.Tuple(*goals).atoms(sp.Min, sp.Max))):
+        if index and not known.has_value(sp.Tuple(*sp.Tuple(*goals).atoms(*_CHOICES))):
             return None
         if index == 0:
             steps += [*found, route.closing]

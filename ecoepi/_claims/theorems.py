@@ -67,7 +67,7 @@ def theorem(
     about: System | None = None,
     name: str | None = None,
 ) -> Check:
-    """Check "if `when`, then `equilibrium` is `kind`", or with `iff` the equivalence.
+    """Return the `Check` of "if `when`, then `equilibrium` is `kind`", or with `iff` both ways.
 
     A counterexample meets every hypothesis, and is confirmed from the model's own Jacobian.
 
@@ -99,6 +99,17 @@ def theorem(
         Conditions on the states. Only starts, and pushes, inside this region are considered.
     name
         What the statement calls the equilibrium, in LaTeX, such as ``"E_2"``.
+
+    Examples
+    --------
+    >>> free = Model({"I": "beta I (1 - I) - g I"}).equilibria().pick(name="E_0")
+    >>> check.theorem(free, "stable", "R_0 < 1", where={"R_0": "beta/g"}).proof
+    1. The equilibrium is E₀ = (0).
+    2. The Jacobian there is
+          J = [[β - g]].
+    ...
+    5. From R₀ < 1 we get λ₁ = -g (1 - R₀) < 0.
+    6. So E₀ is stable.
     """
     equilibrium = _named(as_equilibrium(equilibrium, about), name)
     if kind == "globally stable":

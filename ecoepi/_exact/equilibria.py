@@ -22,7 +22,7 @@ from .faces import survey
 from .intervals import FLOAT_BLUR, balls, enclose, middle, side
 from .kinks import Bound
 from .listing import Equilibria
-from .logic import example
+from .logic import example, round_example
 from .roots import NO_JACOBIAN, NumericEquilibrium
 from .solver import GaveUp, budget
 
@@ -33,6 +33,8 @@ TRIALS = 20
 SIDE_QUESTION = 0.002
 #: And for one that saves the reader a choice between roots.
 CHOICE = 0.1
+#: Operations in a formula that is too long to be read in passing.
+LONG = 60
 
 _SLOW = (
     "The symbolic computation was stopped after {} s. "
@@ -219,7 +221,7 @@ class Equilibrium:
         return "no closed form found" if self.constraints else ""
 
     def _row(self) -> list[str]:
-        short = sp.count_ops(self.exists_if) < 60
+        short = sp.count_ops(self.exists_if) < LONG
         when = _markup.tex(self.exists_if) if short else "see .exists_if"
         parts = [self._remark(), "always" if self.exists_if == sp.true else when]
         point = (  # in one cell, which can wrap, because the formulas may be long
@@ -229,9 +231,17 @@ class Equilibrium:
         return [", ".join(point), "; ".join(filter(None, parts))]
 
     def __repr__(self) -> str:
-        point = ", ".join(f"{x} = {v}" for x, v in self.point.items())
-        remark = f" ({self._remark()})" if self.free else ""
-        return point + remark + (f" if {self.exists_if}" if self.exists_if != sp.true else "")
+        """Long formulas are left to the attributes, and an example tells such points apart."""
+        long = [x for x, v in self.point.items() if sp.count_ops(v) > LONG]
+        point = (f"{x} = {f'.point[{x!r}]' if x in long else v}" for x, v in self.point.items())
+        text = ", ".join(point) + (f" ({self._remark()})" if self.free else "")
+        if self.exists_if != sp.true:
+            text += f" if {self.exists_if if sp.count_ops(self.exists_if) < LONG else '.exists_if'}"
+        if long and not self.free and (values := round_example(*self.model.given, self.exists_if)):
+            values = dict.fromkeys(self.model.parameters, sp.S.One) | values
+            numbers = _markup.numbers(complex(v.xreplace(values)) for v in self.point.values())
+            text += f", such as ({numbers}) at {', '.join(f'{p} = {v}' for p, v in values.items())}"
+        return text
 
     def _repr_latex_(self) -> str:
         return rf"$\displaystyle {self.name} = {latex(tuple(self.point.values()))}$"

@@ -97,7 +97,8 @@ def _merged(steps: Sequence[Note]) -> Iterator[Note]:
     """Signs that follow one another for the same reasons share a sentence."""
 
     def key(step: Note) -> object:
-        return step.facts["claim"].form.reasons if step.phrase == "step_sign" else step.phrase  # type: ignore[attr-defined]
+        claim = step.facts.get("claim")
+        return claim.form.reasons if isinstance(claim, Sign) else step.phrase
 
     for reasons, group in groupby(steps, key):
         first, *others = group
@@ -148,16 +149,16 @@ class _Prose(Wording):
         return super()._shown(fact)
 
     def proof(self, check: Check) -> Iterator[str]:
-        """With several parts, each is announced, and one that has no steps says so."""
+        """With several parts, each is numbered, and one that has no steps says so."""
         if not any(leaf._steps for leaf in check._leaves()):
             return
         for step in _merged(check._steps):
             text = self.note(step)
             yield re.sub(r"\$\$([.,:])", r"\1$$", text[0].upper() + text[1:])
-        for part in check._parts:
+        for n, part in enumerate(check._parts, 1):
             steps = list(self.proof(part)) or [self.say("step_part_by_solver")]
             if len(check._parts) > 1:
-                steps[0] = f"{self.say('step_part', claim=part.printed)} {steps[0]}"
+                steps[0] = f"{self.say('step_part', n=n)} {steps[0]}"
             yield from steps
         if check._parts and check._basis == "argument":
             yield from map(self.note, check._notes)

@@ -29,9 +29,13 @@ def test_no_check_reads_words():
             assert not re.search(r"(?<!\{correction)\.(evidence|checked|correct)\b", code), file
 
 
+#: Phrases whose names the code puts together.
+BUILT = r"(correction|flow|map)_|\w+ward_sign"
+
+
 def test_each_phrase_is_used():
     code = "".join(file.read_text(encoding="utf-8") for file in PACKAGE.rglob("*.py"))
     english = wording.PHRASES
     assert set(re.findall(r'\b(?:note|say)\(\s*"(\w+)"', code)) <= english.keys()
     for name in english.keys() - {"kinds"}:
-        assert re.search(f"""["']{name}["']""", code) or name.startswith("correction_"), name
+        assert re.search(f"""["']{name}["']""", code) or re.match(BUILT, name), name

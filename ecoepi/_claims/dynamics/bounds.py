@@ -21,7 +21,7 @@ from ..._exact.logic import example
 from ..._exact.solver import GaveUp, budget
 from ..._model.system import Exact, System
 from ..decision import compare
-from ..derivation import proved
+from ..derivation import concluding, proved
 from ..effort import GUESSING, instance, limited
 from ..outcome import Check, Note, note
 from ..readings import unambiguous
@@ -313,6 +313,11 @@ def bounded(
     It proves nothing of maps, nor where a population under a root can reach zero. The search ends
     after 45 seconds of processor time. Unless the proof also shows that no solution ends in a
     finite time, the result says that it is about those that do not.
+
+    Examples
+    --------
+    >>> check.bounded(Model({"S": "A - b S I - m S", "I": "b S I - m I"}), "S + I").found
+    A/m
 
     Examples
     --------

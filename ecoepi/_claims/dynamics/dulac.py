@@ -74,6 +74,11 @@ def no_cycles(
 
     `dulac` is the paper's function. Without it the usual ones are tried. A function that fails
     leaves the claim undecided, so this never refutes: `Model.cycles` looks for the cycles.
+
+    Examples
+    --------
+    >>> check.no_cycles(Model({"x": "x (1 - x - y)", "y": "y (x - d)"})).found
+    1/(x*y)
     """
     if not isinstance(model, System) or model.discrete or len(model.states) != 2:
         raise ModelError("Dulac's criterion is for differential equations in two states.")

@@ -49,7 +49,7 @@ def _cancellations(rates: Sequence[sp.Expr], frame: Frame) -> list[tuple[sp.Expr
 def _weighted(
     pieces: Sequence[sp.Expr], rates: Sequence[sp.Expr], frame: Frame
 ) -> Iterator[sp.Expr]:
-    """Each weighting that solves as many of those as there are weights to choose, simplest first."""
+    """Each weighting that makes one cancellation for each free weight, simplest first."""
     n, found = len(pieces), []
     for rows in islice(combinations(_cancellations(rates, frame), n - 1), _MOST_SYSTEMS):
         matrix = sp.Matrix(n - 1, n, [entry for row in rows for entry in row])
