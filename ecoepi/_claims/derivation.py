@@ -13,8 +13,8 @@ from functools import cached_property
 import sympy as sp
 
 from .._errors import ModelError
-from .._exact.algebra import undefined, vanishes
-from .._exact.evident import evident_forms
+from .._exact.algebra import denominators, undefined, vanishes
+from .._exact.evident import doubtful_factors, evident_forms
 from .._exact.logic import example, round_example
 from .._exact.solver import GaveUp, budget, needs, normal_form
 from .._model.system import Exact
@@ -148,6 +148,19 @@ class Derivation:
         fixed = tuple(compare(p, "==", value) for p, value in self.statement.fixed.items())
         return [note("step_values", claim=fixed)] if fixed else []
 
+    @property
+    def location(self) -> Steps:
+        """Where the equilibrium is, as far as that is short enough to be of use."""
+        equilibrium = self.statement.equilibrium
+        assert equilibrium is not None
+        values = {s: v for s, v in self.coordinates.items() if sp.count_ops(v) <= LONGEST}
+        phrase = "step_point_where" if values else "step_point"
+        steps = [
+            note(phrase, name=equilibrium.name, point=list(self.point.values()), values=values)
+        ]
+        equations = tuple(compare(self.spelt_out(c), "==") for c in equilibrium.constraints)
+        return steps + ([note("step_constraints", claim=equations)] if equations else [])
+
     def spelt_out(self, subject: sp.Basic) -> sp.Basic:
         """`subject` in the parameters and the stars."""
         unabridged = self.statement.written_out(substituted(subject, self.names))
@@ -223,10 +236,34 @@ class Derivation:
             return None
         return [note("step_sign", claim=Sign(gap, form, goal.rel_op))]
 
-    def _by_cases(self, goal: sp.Basic, nesting: int = NESTING) -> Steps | None:
-        if (steps := self.at_sight(goal)) is not None or not nesting:
+    @cached_property
+    def _lemmas(self) -> dict[sp.Basic, Steps]:
+        """The signs of those factors and denominators in the hypotheses that show one."""
+        found = {}
+        for factor in doubtful_factors(*self._readings[-1][1].values()):
+            for lemma in (compare(factor, ">"), compare(-factor, ">")):
+                if (steps := self.at_sight(lemma)) and steps[0].phrase == "step_sign":
+                    found[lemma] = steps
+        return found
+
+    def _by_lemmas(self, goal: sp.Basic) -> Steps | None:
+        if (steps := self.at_sight(goal)) is not None or not self._lemmas:
             return steps
-        for choice in (h for h in self.known if isinstance(h, sp.Or)):
+        if (steps := self.assuming(*self._lemmas).at_sight(goal)) is None:
+            return None
+        claims = [step.facts["claim"] for step in steps]
+        used = [r for c in claims for r in (c.form.reasons if isinstance(c, Sign) else [c])]
+        return [
+            step for lemma, own in self._lemmas.items() if lemma in used for step in own
+        ] + steps
+
+    def _by_cases(self, goal: sp.Basic, nesting: int = NESTING) -> Steps | None:
+        if (steps := self._by_lemmas(goal)) is not None or not nesting:
+            return steps
+        relations = sp.Tuple(*(h for h in self.known if isinstance(h, sp.Rel)))
+        divisors = [d for d in denominators(relations) if not d.is_positive]
+        choices = [h for h in self.known if isinstance(h, sp.Or)]
+        for choice in choices + [compare(d, ">") | compare(d, "<") for d in divisors]:
             rest = replace(self, known=tuple(h for h in self.known if h != choice))
             steps = [note("step_cases", cases=choice)]
             for case in sp.ordered(choice.args):

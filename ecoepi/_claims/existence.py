@@ -100,9 +100,7 @@ def _by_coordinates(start: Derivation) -> Route:
         *(statement.written_out(bound.condition()) for bound in statement.equilibrium.bounds),
         *_has_a_value(statement),
     ]
-    phrase = "step_point_where" if stars else "step_point"
-    opening = [note(phrase, name=name, point=list(start.point.values()), values=start.coordinates)]
-    opening += [note("step_exists_if", claim=tuple(goals))] if goals else []
+    opening = start.location + ([note("step_exists_if", claim=tuple(goals))] if goals else [])
     return Route(start, opening, goals, note("step_exists", name=name))
 
 

@@ -10,7 +10,7 @@ from .._exact.algebra import TooLarge, factors, tidy
 from .._exact.solver import normal_form
 from .._model.system import Exact
 from .decision import compare
-from .derivation import LONGEST, Derivation, Route, Steps, star, unused_letter
+from .derivation import Derivation, Route, Steps, star, unused_letter
 from .outcome import note
 
 #: Operations in a coordinate that is put into the Jacobian. A longer one keeps its name.
@@ -144,19 +144,14 @@ class _Spectrum:
         if len(c) == 3:
             letter = self.letter(*"FGQ")
             names = [f"{{{letter}(-1)}}", f"{{{letter}(1)}}"]
-            values = {self.short_for(n, v): v for n, v in zip(names, mapped[::2], strict=True)}
+            values = {self.named(n, v): v for n, v in zip(names, mapped[::2], strict=True)}
             self.steps.append(note("step_at_one", letter=letter, values=values))
             self.polynomials.append([next(iter(values)), 1 - c[2], list(values)[1]])
         else:
             letter = self.letter(*"bcpquvw")
-            values = {self.short_for(f"{letter}_{k}", v): v for k, v in enumerate(mapped)}
+            values = {self.named(f"{letter}_{k}", v): v for k, v in enumerate(mapped)}
             self.steps.append(note("step_half_plane", values=values))
             self.polynomials.append(list(values))
-
-    def short_for(self, name: str, value: sp.Expr) -> sp.Symbol:
-        symbol = sp.Dummy(name, real=True)
-        self.names[symbol] = value
-        return symbol
 
 
 def _solved(relation: sp.Rel) -> sp.Basic:
@@ -236,10 +231,8 @@ def linearisation(start: Derivation, kind: str) -> Route | None:
         ),
     )
     name = statement.equilibrium.name
-    formulas = {s: v for s, v in start.coordinates.items() if sp.count_ops(v) <= LONGEST}
     raw, matrix = jacobians
-    phrase = "step_point_where" if formulas else "step_point"
-    opening = [note(phrase, name=name, point=list(start.point.values()), values=formulas)]
+    opening = start.location
     is_shortened = any(tidy(a - b) != 0 for a, b in zip(raw, matrix, strict=True))
     opening.append(note("step_short_jacobian" if is_shortened else "step_jacobian", matrix=matrix))
     opening += spectrum.steps

@@ -35,6 +35,10 @@ def _split(expr: sp.Expr) -> tuple[sp.Expr, Doubts]:
     return plain, {f: n for f, n in found if not sign(f)}
 
 
+def doubtful_factors(*formulas: sp.Expr) -> list[sp.Expr]:
+    return list(dict.fromkeys(factor for formula in formulas for factor in _split(formula)[1]))
+
+
 def _products(doubts: Doubts, known: Known, most: int) -> Iterator[sp.Expr]:
     """The product of `doubts`, with at most so many known quantities as its doubtful factors."""
     if not doubts:
@@ -116,7 +120,7 @@ def _sum(poly: sp.Expr, parts: Mapping[sp.Expr, sp.Expr]) -> sp.Expr | None:
 def _parts(known: Known) -> dict[sp.Expr, sp.Expr]:
     """The polynomials that are known never to be negative, by the form that shows it."""
     parts = {}
-    for factor in dict.fromkeys(f for formula in known.values() for f in _split(formula)[1]):
+    for factor in doubtful_factors(*known.values()):
         if (form := _product({factor: 1}, known)) is not None:
             parts |= {s * form: s * factor for s in (1, -1) if (s * form).is_nonnegative}
     pairs = combinations_with_replacement(parts, 2) if len(parts) <= MOST_FACTORS else []

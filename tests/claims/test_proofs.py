@@ -49,7 +49,7 @@ def on_paper(found):
 
 
 def coefficients(equilibrium):
-    printed = characteristic(sp.Matrix(equilibrium.jacobian))[1:]
+    printed = characteristic(sp.Matrix(equilibrium.model.jacobian))[1:]
     return {f"A_{k}": value for k, value in enumerate(printed, 1)}
 
 

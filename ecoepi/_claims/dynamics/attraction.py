@@ -71,10 +71,7 @@ class Attraction:
         stars = {} if frame.solved is None else {x: v for x, v in frame.point.items() if v != 0}
         along = Along(statement, frame.flow, stars)
         plain = Along(statement, replace(frame.flow, rules={}), stars)
-        assert statement.equilibrium is not None
-        point = list(frame.point.values())
-        steps = [note("step_point", name=statement.equilibrium.name, point=point)]
-        steps += plain.stays_inside()
+        steps = along.start.location + plain.stays_inside()
         for divisor in self.singular:
             steps.append(plain.persists(divisor) or left_to_solver(compare(divisor, ">")))
         known = [compare(divisor, ">") for divisor in self.singular]

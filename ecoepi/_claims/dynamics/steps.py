@@ -212,7 +212,7 @@ class Along:
         vanishing = [("step_term_vanishes", zero, zero.xreplace(self.at)) for zero in zeros]
         vanishing += [("step_stays_at_rest", y, self.rate(y)) for y in self.at]
         for phrase, source, zero in [*vanishing, ("step_rests_only", x, self.rate(x))]:
-            for power in (1, 2) if not undefined(zero) and tidy(zero).has(x) else ():
+            for power in (1, 2, 4) if not undefined(zero) and tidy(zero).has(x) else ():
                 if form := self.form(tidy(zero / fact.lhs**power), "!="):
                     offset = Fact(sp.Dummy(), fact.lhs)
                     product = Form(form.formula * offset.symbol**power, (*form.facts, offset))
