@@ -115,7 +115,7 @@ def latex(expr: Any, **settings: Any) -> str:
     Examples
     --------
     >>> alpha, beta = sp.symbols("alpha beta", positive=True)
-    >>> print(latex(-alpha + sp.Symbol("S") * beta))
+    >>> print(plot.latex(-alpha + sp.Symbol("S") * beta))
     \beta S - \alpha
     """
     return str(_Printer(settings).doprint(expr))

@@ -4,13 +4,15 @@ python tools/refresh.py [notebook or ledger ...]      (by default all, and the R
 """
 
 import os
+import re
 import shutil
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import nbformat
-from book import CHAPTERS, ROOT, fingerprints, kernels, ledgers, notebooks, pictures
+from book import CHAPTERS, ROOT, fingerprints, kernels, ledgers, notebooks
+from matplotlib import pyplot
 from nbclient import NotebookClient
 
 from ecoepi._presentation import files
@@ -58,11 +60,11 @@ def refresh(path: Path) -> str:
     return store(nbformat.writes(nbformat.from_dict(notebook)) + "\n", path)
 
 
-def readme_picture() -> bytes:
-    """The first chapter's map of regimes, as its notebook stores it."""
-    drawn = notebooks.figures(CHAPTERS / "maisaroh2020.ipynb")
-    (caption,) = (caption for caption in drawn if "maisaroh2020-figure-regimes" in caption)
-    return pictures.png(drawn[caption])
+def draw_readme_picture() -> None:
+    """Run the README's first example, and store what it draws."""
+    example = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.DOTALL)
+    exec(example[0], {})
+    pyplot.savefig(ROOT / "_static" / "simulation.png", dpi=100, metadata={"Software": None})
 
 
 if __name__ == "__main__":
@@ -72,7 +74,7 @@ if __name__ == "__main__":
         for line in pool.map(refresh, [Path(name) for name in sys.argv[1:]] or everything):
             print(line)
     if not sys.argv[1:]:
-        (ROOT / "_static" / "regimes.png").write_bytes(readme_picture())
+        draw_readme_picture()
         shutil.rmtree(RECORDS, ignore_errors=True)
         files.save(
             [r for paper in ledgers.papers() for r in ledgers.current(paper).records], RECORDS

@@ -64,7 +64,13 @@ class Check:
     _title: str = ""
 
     def titled(self, title: str) -> "Check":
-        """The same check, shown under a title such as "Theorem 4"."""
+        """Return the same check, which a notebook shows under a title such as "Theorem 4".
+
+        Examples
+        --------
+        >>> check.formula("a^2", "a a").titled("Lemma 1").verdict
+        'proved'
+        """
         return replace(self, _title=title)
 
     @property

@@ -63,6 +63,10 @@ def outputs(paper: str, number: str, figure: "Figure", caption: str, alt: str) -
     if not re.fullmatch("[a-z0-9.-]+", number) or not caption or not alt:
         raise ModelError('A figure needs a number such as "3.1" or a word, a caption and an alt.')
     png, width, parts = picture(figure)
+    if figure.canvas.manager:  # pyplot holds it, and would show it again at the end of the cell
+        from matplotlib import pyplot
+
+        pyplot.close(figure)
     lead = f"<b>Figure {number}.</b> " if number[0].isdigit() else ""
     anchor = f"{paper}-figure-{number.replace('.', '-')}"
     html = f'<p class="figure-caption" id="{anchor}">{lead}{to_html(caption)}</p>'

@@ -256,8 +256,8 @@ class Paper:
         --------
         >>> figure = plot.time_series(Model({"x": "1 - x"}).simulate({}, {"x": 0}, 5)).figure
         >>> Paper("smith2021").figure("1", figure, caption="It settles.", alt="A rising curve.")
-        <...>
-        Figure 1...
+        A rising curve.
+        [...] It settles.
         """
         _display(*figures.outputs(self.name, number, figure, caption, alt))
 

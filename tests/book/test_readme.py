@@ -7,13 +7,13 @@ from pathlib import Path
 README = (Path(__file__).parents[2] / "README.md").read_text(encoding="utf-8")
 
 
-def block(language):
-    return re.search(rf"```{language}\n(.*?)```", README, re.DOTALL)[1]
+def blocks(language):
+    return "".join(re.findall(rf"```{language}\n(.*?)```", README, re.DOTALL))
 
 
 def test_the_example_prints_what_is_shown(capsys):
-    exec(block("python"), {})
-    assert capsys.readouterr().out == block("text")
+    exec(blocks("python"), {})
+    assert capsys.readouterr().out == blocks("text")
 
 
 def test_the_counts_are_those_of_the_book(claims):

@@ -250,3 +250,12 @@ def test_a_record_keeps_our_hypotheses_out_of_the_printed_line():
 def test_a_name_on_the_derived_side_alone_is_defined_too():
     found = check.formula("r H", "b H - d H", where={"d": "b - r", "H": "X + Y"})
     assert found.verdict == "proved" and "$d = b - r$" in found.checked
+
+
+def test_a_figure_that_pyplot_holds_is_shown_once(capsys):
+    from matplotlib import pyplot
+
+    figure = Model({"x": "1 - x"}).simulate({}, {"x": 0}, 5).plot().figure
+    Paper("draft").figure("1", figure, caption="It settles.", alt="A rising curve.")
+    assert "It settles." in capsys.readouterr().out
+    assert not pyplot.fignum_exists(figure.number)
