@@ -312,6 +312,18 @@ paper.addition(
     ),
 )
 
+nudged = dict(zip(model.states, small_push, strict=True))
+paper.addition(
+    "three-fates",
+    "From the starts of Figures 5 to 7, the nonlinear model ends at $E_4$, $E_2$ and $E_1$.",
+    check.all_of(
+        *(
+            check.settles(model.simulate(values[number], nudged, 400), E.at(values[number]))
+            for number, E in [(5, E4), (6, E2), (7, E1)]
+        )
+    ),
+)
+
 few = {"H": 0.1, "I": 0.1, "P": 0.1}
 paper.addition(
     "sixth-equilibrium",
@@ -324,7 +336,6 @@ paper.addition(
 )
 
 # Coexistence. With I as the unknown, H and P follow, and beta = phi(I) is the last equation.
-g = sp.Matrix([model.equations[x] / x for x in model.states])
 u = 1 + (q - 1) * I
 H_5 = c / (k * a * u)
 P_5 = r * (1 - H_5 / K) / (a * u)
@@ -333,8 +344,32 @@ slope = sp.Symbol("varphiprime", real=True)
 at_rest = {H: H_5, P: P_5, beta: phi}
 inside = [*model.given, I > 0, I < 1]
 
-J5 = sp.diag(H, I, P) * g.jacobian(model.states)
-a_1, a_2, a_3 = -J5.trace(), sum(J5.minor(i, i) for i in range(3)), -J5.det("laplace")
+
+def growth(m):
+    """The growth rates per head."""
+    return sp.Matrix([m.equations[x] / x for x in m.states])
+
+
+def jacobian(m):
+    """The Jacobian where every growth rate is zero."""
+    return m.jacobian - sp.diag(*growth(m))
+
+
+def a_1(m):
+    return -jacobian(m).trace()
+
+
+def a_2(m):
+    J = jacobian(m)
+    return sum(J[i, i] * J[j, j] - J[i, j] * J[j, i] for i, j in [(0, 1), (0, 2), (1, 2)])
+
+
+def a_3(m):
+    J = jacobian(m)
+    return -J[0, :].dot(J[1, :].cross(J[2, :]))
+
+
+J5 = jacobian(model)
 sizes = {f"m_{i + 1}{j + 1}": J5[i, j] if i > j else -J5[i, j] for i in range(3) for j in range(3)}
 del sizes["m_33"]
 hurwitz = (
@@ -345,19 +380,31 @@ paper.addition(
     "coexistence-stable",
     r"$E_5$ is stable where $\varphi$ rises, and it has no Hopf point.",
     check.all_of(
-        check.formula((0, 0, 0), g.subs(at_rest), name=r"(\dot H/H, \dot I/I, \dot P/P)"),
+        check.formula(
+            (0, 0, 0),
+            lambda m: growth(m).subs(at_rest),
+            name=r"(\dot H/H, \dot I/I, \dot P/P)",
+            about=model,
+        ),
         check.implies(
-            [*inside, H > 0, H < K, P > 0, sp.Eq(g[1], 0)],
+            [*inside, H > 0, H < K, P > 0, sp.Eq(growth(model)[1], 0)],
             ["m_11 > 0", "m_22 > 0", "m_13 > 0", "m_11 m_31 > m_21 m_32"]
             + [f"m_{ij} >= 0" for ij in (12, 21, 23, 31, 32)],
             where=sizes,
         ),
-        check.formula("m_11 + m_22", a_1, name="a_1", where=sizes),
-        check.formula(hurwitz, a_1 * a_2 - a_3, name="a_1 a_2 - a_3", where=sizes),
+        check.formula("m_11 + m_22", a_1, name="a_1", where=sizes, about=model),
+        check.formula(
+            hurwitz,
+            lambda m: a_1(m) * a_2(m) - a_3(m),
+            name="a_1 a_2 - a_3",
+            where=sizes,
+            about=model,
+        ),
         check.formula(
             c * r * I * (1 - I) * (1 - H_5 / K) * slope,
-            a_3.subs(at_rest),
+            lambda m: a_3(m).subs(at_rest),
             name="a_3",
+            about=model,
             where={slope: phi.diff(I)},
         ),
         printed=r"Given $r < b$, $0 \le \theta \le 1$ and $q \ge 1$: an $E_5$ with $0 < I < 1$ is "
