@@ -216,7 +216,21 @@ class Derivation:
         whole = sp.Tuple(subject, *(meanings.get(symbol, symbol) for symbol in symbols))
         doubts = [compare(self.spelt_out(part), op) for part, op in needs(whole)]
         doubts = [doubt for doubt in doubts if not doubt.lhs.is_positive]
-        return not doubts or follows(self.hypotheses, self.meaning(sp.And(*doubts)))
+        return all(self._is_granted(self.meaning(doubt)) for doubt in doubts)
+
+    def _is_granted(self, doubt: sp.Rel) -> bool:
+        """A hypothesis has a value itself, so what it divides by is not zero."""
+        if doubt not in self._granted:
+            divisors = denominators(
+                sp.Tuple(*(h for h in _conjuncts(*self.hypotheses) if isinstance(h, sp.Rel)))
+            )
+            is_divisor = doubt.rel_op == "!=" and bool({doubt.lhs, -doubt.lhs} & set(divisors))
+            self._granted[doubt] = is_divisor or follows(self.hypotheses, doubt)
+        return self._granted[doubt]
+
+    @cached_property
+    def _granted(self) -> dict[sp.Rel, bool]:
+        return {}
 
     def at_sight(self, goal: sp.Basic) -> Steps | None:
         """A derivation with no cases and no solver."""
@@ -305,10 +319,16 @@ class Derivation:
         """Whether no round counterexample saves the trouble of looking for a proof."""
         return round_example(*self.hypotheses, normal_form(self.meaning(goal), negate=True)) is None
 
+    @cached_property
+    def _at_example(self) -> Exact:
+        """The value of each symbol at the example, to 50 digits."""
+        rough = {symbol: value.evalf(50) for symbol, value in self.example.items()}
+        rough |= {star: self.meaning(star).xreplace(rough) for star in self.stars.values()}
+        return rough | {s: self.spelt_out(s).xreplace(rough) for s in self.statement.definitions}
+
     def is_zero(self, expr: sp.Expr) -> bool:
         """Whether `expr` is shown to vanish. Most are ruled out by the example."""
-        rough = {symbol: value.evalf(50) for symbol, value in self.example.items()}
-        value = self.meaning(expr).xreplace(rough).evalf(50)
+        value = expr.xreplace(self._at_example).evalf(50)
         if value.is_number and not undefined(value) and abs(value) > 1e-20:
             return False
         return self.form(expr, "==") is not None
