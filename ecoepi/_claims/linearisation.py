@@ -118,11 +118,14 @@ class _Spectrum:
 
     def add_pair(self, states: list[sp.Symbol], c: list[sp.Expr]) -> None:
         """A block of two states, by its trace and determinant."""
-        block = f"J_{{{' '.join(map(sp.latex, states))}}}"
+        is_whole = len(self.start.point) == 2
+        block = "J" if is_whole else f"J_{{{' '.join(map(sp.latex, states))}}}"
         trace = self.named(rf"\operatorname{{tr}} {block}", -c[1])
         determinant = self.named(rf"\det {block}", c[2])
         values = self.meanings([trace, determinant])
-        self.steps.append(note("step_pair", states=states, block=block, values=values))
+        self.steps.append(
+            note("step_trace" if is_whole else "step_pair", states=states, values=values)
+        )
         self.add_polynomial([sp.S.One, -trace, determinant])
 
     def add_factor(self, phrase: str, states: list[sp.Symbol], *forms: list[sp.Expr]) -> None:
@@ -175,8 +178,9 @@ def _spectrum(start: Derivation, raw: sp.Matrix, matrix: sp.Matrix) -> _Spectrum
         if all(spectrum.printed_name(c) is not None for c in whole[:2]):
             blocks = [list(range(len(states)))]  # the paper does not split its polynomial
     if alone := [matrix[b[0], b[0]] for b in blocks if len(b) == 1]:
-        is_triangular = len(alone) == len(states)
-        spectrum.add_eigenvalues(alone, "step_triangular" if is_triangular else "step_alone")
+        phrase = "step_triangular" if len(alone) == len(states) else "step_alone"
+        is_in_order = matrix.is_upper or matrix.is_lower
+        spectrum.add_eigenvalues(alone, "step_diagonal" if is_in_order else phrase)
     for b in (b for b in blocks if len(b) > 1):
         own = [states[i] for i in b]
         forms = [stability.characteristic(m[b, b]) for m in (matrix, raw)]
@@ -185,7 +189,7 @@ def _spectrum(start: Derivation, raw: sp.Matrix, matrix: sp.Matrix) -> _Spectrum
         if len(b) == 2 and not is_printed:
             spectrum.add_pair(own, forms[0])
         elif len(polys) == 1:
-            spectrum.add_factor("step_polynomial", own, *forms)
+            spectrum.add_factor("step_whole" if own == states else "step_polynomial", own, *forms)
         else:
             if linear := [-poly[1] for poly in polys if len(poly) == 2]:
                 spectrum.add_eigenvalues(linear, "step_linear_factors")
