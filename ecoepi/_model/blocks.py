@@ -18,29 +18,31 @@ _STATE, _TIME = rf"(?P<state>{NAME})", r"(?P<time>[A-Za-zτ]|\\tau)"
 _AT = r"(?:\((?P<argument>[A-Za-zτ]|\\tau)\))?"
 _PRIMED = rf"(?P<state>{NAME}'(?:__?(?:\(\w+\)|\w+))?){_AT}"
 _RATES = [
-    rf"\(?d\(?{_STATE}{_AT}\)?\)?/\(?d{_TIME}\)?",
-    rf"\(?\\frac\(d\(?{_STATE}{_AT}\)?\)\(d\(?{_TIME}\)+",
-    rf"(?:\(?\\frac\(d\)\(d|d/d){_TIME}\)*\(?{_STATE}{_AT}\)?",
-    rf"(?:diff|Diff|D)\({_STATE}{_AT},{_TIME}\)",
-    rf"D\({_STATE}\)\({_TIME}\)",
-    rf"\(?\\dot\(?{_STATE}\)?\)?{_AT}",
-    r"d(?P<state>\w+?)_?d(?P<time>t)",
-    r"(?P<state>\w+?)_?dot",
+    rf"\(?d\(?{_STATE}{_AT}\)?\)?/\(?d{_TIME}\)?",  # dS/dt
+    rf"\(?\\frac\(d\(?{_STATE}{_AT}\)?\)\(d\(?{_TIME}\)+",  # \frac{dS}{dt}
+    rf"(?:\(?\\frac\(d\)\(d|d/d){_TIME}\)*\(?{_STATE}{_AT}\)?",  # \frac{d}{dt} S
+    rf"(?:diff|Diff|D)\({_STATE}{_AT},{_TIME}\)",  # Maple, Mathematica
+    rf"D\({_STATE}\)\({_TIME}\)",  # Maple
+    rf"\(?\\dot\(?{_STATE}\)?\)?{_AT}",  # \dot{S}
+    r"d(?P<state>\w+?)_?d(?P<time>t)",  # dSdt
+    r"(?P<state>\w+?)_?dot",  # Sdot
 ]
 _STEPS = [
-    rf"{_STATE}(?P<mark>[_^]?)\({_TIME}\+1\)",
-    rf"(?P<state>[^()]+_\(\w+)_{_TIME}\+1\)",
-    rf"{_STATE}(?P<mark>_?)(?P<time>[ntk])\+1",
-    rf"next{_STATE}",
+    rf"{_STATE}(?P<mark>[_^]?)\({_TIME}\+1\)",  # S_{n+1}, S(n+1)
+    rf"(?P<state>[^()]+_\(\w+)_{_TIME}\+1\)",  # S_{h,n+1}
+    rf"{_STATE}(?P<mark>_?)(?P<time>[ntk])\+1",  # Sn+1, from a PDF
+    rf"next{_STATE}",  # as a Map prints itself
 ]
 #: People's own commands for an upright d.
 _DIFFERENTIAL = rf"\\(?:dd?|diff?|ud|rmd|mathd|mathrm *d){END}"
 #: A start, or the range of time.
 _NO_PART = rf"(?:0[<≤]|0\\leq?)?{NAME}\(0\)|t(?:>=?|≥|\\geq?)[01]$|t\\in{END}"
 _INDEX = r" *[(\[] *(?P<index>\d+) *(?:, *1 *)?[)\]]"
+#: \dot W^a, dW^a/dt or W^a'.
 _SUPERSCRIPTED_RATE = (
     rf"(?:\\dot *|d *\{{? *(?=.*d *\{{?t)|(?=\S*')){SUPERSCRIPTED} *(?:\(t\))? *(?:['}}/]|$)"
 )
+#: A program's dz(1), dzdt[1] or zdot(1).
 _COMPONENT = rf"(?:d(\w+?)(?:_?dt)?|(\w+?)_?dot){_INDEX}(?=\s*=)"
 
 

@@ -84,7 +84,7 @@ def is_product(name: str, known: Collection[str]) -> bool:
 def is_last_word(name: str, texts: Iterable[str]) -> bool:
     """Whether `name` is a word that occurs once in `texts`: at the end of one, after a space."""
     holding = [found for found in map(tokens, texts) if name in found]
-    if len(holding) != 1 or holding[0][-1] != name or holding[0].count(name) > 1:
+    if len(holding) != 1 or name in holding[0][:-1]:
         return False
     *rest, last = holding[0]
     follows_operand = bool(rest and re.search(r"[\w)]$", rest[-1])) and not last.tight
