@@ -14,6 +14,11 @@ def all_of(*checks: Check, printed: str | None = None, argument: str | None = No
     `printed` puts the claim in your own words; its card still shows what was checked. With
     `argument`, the checks are the computed steps of a proof of `printed`, and `argument` names the
     standard result that joins them. The card says so, and a step that fails refutes nothing.
+
+    Examples
+    --------
+    >>> check.all_of(check.implies("a > 2", "a > 1"), check.number("0.5", 1 / 2)).verdict
+    'reproduced'
     """
     if not checks or not all(isinstance(check, Check) for check in checks):
         raise ModelError("all_of needs one or more checks.")
@@ -37,6 +42,12 @@ def contradicted(printed: str, by: Check) -> Check:
     """Refute `printed` by a check that holds, its correction.
 
     That the two cannot both be true is your argument, and the card says so.
+
+    Examples
+    --------
+    >>> none = check.count(Model({"x": "x (1 - x) - 1"}), "x", 0)
+    >>> check.contradicted("The stock has two steady states.", by=none).verdict
+    'refuted'
     """
     if not isinstance(by, Check):
         raise ModelError("by= takes the result of a function from ecoepi.check.")
@@ -55,10 +66,22 @@ def contradicted(printed: str, by: Check) -> Check:
 
 
 def undecided(printed: str, tried: str) -> Check:
-    """A claim that bounded effort neither proved nor refuted."""
+    """A claim that bounded effort neither proved nor refuted.
+
+    Examples
+    --------
+    >>> bool(check.undecided("The cycle is unique.", tried="We ran it from ten starts."))
+    False
+    """
     return Check("undecided", None, (note("said", text=tried),), _own_words=printed)
 
 
 def unreadable(printed: str, missing: str) -> Check:
-    """A claim that is lost from the copy, or has no meaning as printed."""
+    """A claim that is lost from the copy, or has no meaning as printed.
+
+    Examples
+    --------
+    >>> check.unreadable("Equation 4", missing="Our copy lacks its last line.").verdict
+    'unreadable'
+    """
     return Check("unreadable", None, (note("said", text=missing),), _own_words=printed)

@@ -26,6 +26,9 @@ _READABLE = 30
 #: The names of R0, and those that may be meant for a reproduction number.
 _R0, _LIKE_R0 = r"(\\mathcal|\\mathscr|\\Re)?\W*R?\W*_?\W*0\W*", r"|(\\math\w+\W*|\\)?R.*"
 
+#: What is printed and what is derived, under the subscript of each entry.
+Pairs = dict[str, tuple[object, object]]
+
 
 def by_index(subject: object) -> dict[str, object]:
     """The parts of a matrix, sequence or dict, by subscript. A single thing has none."""
@@ -41,7 +44,7 @@ def by_index(subject: object) -> dict[str, object]:
     return {"": subject}
 
 
-def paired(printed: object, derived: object) -> dict[str, tuple[object, object]]:
+def paired(printed: object, derived: object) -> Pairs:
     if isinstance(printed, Mapping) and isinstance(derived, Mapping):
         if missing := [name for name in printed if name not in derived]:
             raise ModelError(f"Nothing was derived for {missing[0]!r}.")
@@ -53,30 +56,27 @@ def paired(printed: object, derived: object) -> dict[str, tuple[object, object]]
     return {index: (theirs[index], ours[index]) for index in theirs}
 
 
-def _entries(
-    scope: Scope, printed: object, derived: object, sketch: object = None
-) -> tuple[Entry, ...]:
-    """The pairs to compare, each with its recipe if `derived` was sketched on a stand-in."""
+def _recipes(scope: Scope, printed: object, derived: object, sketch: object) -> dict[str, sp.Expr]:
+    """How each entry follows from the model, if `derived` was sketched on a stand-in."""
     pairs, recipes = paired(printed, derived), {}
     with suppress(ModelError):
         for index, (_, part) in paired(printed, sketch).items():
             if (recipe := recipe_for(pairs[index][1], part)) is not None:
                 recipes[index] = scope.formula(recipe)
-    ours = {index: scope.formula(pair[1]) for index, pair in pairs.items()}
-    return tuple(
-        Entry(index, scope.formula(pairs[index][0]), value, recipes.get(index))
-        for index, value in ours.items()
-    )
+    return recipes
 
 
-def _texts(printed: object, derived: object) -> dict[tuple[str, str], str]:
-    """What was typed for each entry, by its side and its subscript."""
-    return {
+def _stated(scope: Scope, pairs: Pairs, claim: Equal, recipes: Mapping[str, sp.Expr]) -> Statement:
+    """The statement of `claim` with these `pairs` as its entries."""
+    ours = {index: scope.formula(derived) for index, (_, derived) in pairs.items()}
+    entries = [Entry(i, scope.formula(pairs[i][0]), ours[i], recipes.get(i)) for i in pairs]
+    typed = {
         (side, index): part
-        for index, pair in paired(printed, derived).items()
+        for index, pair in pairs.items()
         for side, part in zip(("printed", "derived"), pair, strict=True)
         if isinstance(part, str)
     }
+    return scope.statement(replace(claim, entries=tuple(entries)), typed=typed)
 
 
 def _needs_about(scope: Scope, statement: Statement, gap: sp.Expr) -> bool:
@@ -85,8 +85,7 @@ def _needs_about(scope: Scope, statement: Statement, gap: sp.Expr) -> bool:
     Formulas at such a point hold some states, which obey equations that are not linear. The other
     states have been eliminated. A state is known by its range, which is wider than a parameter's.
     """
-    equal = statement.conclusion
-    assert isinstance(equal, Equal)
+    equal = statement.equal
     derived = [statement.written_out(entry.derived) for entry in equal.matrix or equal.entries]
     ours = sp.Tuple(*derived).free_symbols
     gap = statement.written_out(gap)
@@ -105,18 +104,18 @@ def _needs_about(scope: Scope, statement: Statement, gap: sp.Expr) -> bool:
 
 
 def _is_identity(statement: Statement, entry: Entry) -> bool:
-    return vanishes(statement.written_out(entry.printed - entry.derived))
+    return vanishes(statement.written_out(entry.printed) - statement.written_out(entry.derived))
 
 
 def _difference(statement: Statement, entry: Entry, result: Check) -> tuple[Note, ...]:
-    printed, derived = statement.meaning(entry.printed), statement.meaning(entry.derived)
-    gap = tidy(printed - derived)
-    assert isinstance(statement.conclusion, Equal)
-    notes = [note("in_entry", index=entry.index)] if statement.conclusion.entries[1:] else []
-    notes.append(note("differs_by", gap=gap) if sp.count_ops(gap) < _READABLE else note("differs"))
-    if at := result.witness:
-        values = [np.array([complex(side.xreplace(at))]) for side in (printed, derived)]
-        notes.append(note("values_differ", at=at, printed=values[0], derived=values[1]))
+    sides = statement.meaning(entry.printed), statement.meaning(entry.derived)
+    at, gap = result.witness or {}, tidy(sides[0] - sides[1])
+    printed, derived = (np.array([complex(side.xreplace(at))]) for side in sides)
+    notes = [note("in_entry", index=entry.index)] if statement.equal.entries[1:] else []
+    phrase = "values_differ" if at else "numbers_differ"
+    notes.append(note(phrase, at=at, printed=printed, derived=derived))
+    if gap.free_symbols and sp.count_ops(gap) < _READABLE:
+        notes.append(note("differs_by", gap=gap))
     return tuple(notes)
 
 
@@ -129,8 +128,7 @@ def _completed(statement: Statement, entries: Sequence[Entry], result: Check) ->
 
 def _compare(scope: Scope, statement: Statement) -> tuple[Check, list[Entry]]:
     """The verdict on all entries together, and those that are wrong."""
-    equal = statement.conclusion
-    assert isinstance(equal, Equal)
+    equal = statement.equal
     results = {}
     for entry in equal.entries:
         if not _is_identity(statement, entry):
@@ -159,8 +157,7 @@ def _compare(scope: Scope, statement: Statement) -> tuple[Check, list[Entry]]:
 
 def _other_convention(statement: Statement) -> Check | None:
     """Many authors count a whole cycle of hosts and vectors as one generation of R0."""
-    equal = statement.conclusion
-    assert isinstance(equal, Equal)
+    equal = statement.equal
     entry, *others = equal.entries
     is_traced = entry.recipe is not None and entry.recipe.func.__name__ == "R0"
     is_r0 = is_traced or re.fullmatch(_R0, str(equal.name))
@@ -180,24 +177,21 @@ def _other_convention(statement: Statement) -> Check | None:
     return None
 
 
-def _only(check: Check, wrong: Sequence[Entry]) -> Check:
-    """A comparison that shows just the entries in the places of the `wrong` ones."""
-    statement = check._statement
-    assert statement is not None and isinstance(statement.conclusion, Equal)
-    indices = [entry.index for entry in wrong]
-    conclusion = replace(statement.conclusion, shown=tuple(indices))
-    return replace(check, _statement=replace(statement, conclusion=conclusion))
+def _corrected(refuted: Check, correction: Check, wrong: Sequence[Entry]) -> Check:
+    """A comparison with its correction. Both show just the places of the `wrong` entries."""
+
+    def narrowed(check: Check) -> Check:
+        assert check._statement is not None
+        conclusion = replace(check._statement.equal, shown=tuple(entry.index for entry in wrong))
+        return replace(check, _statement=replace(check._statement, conclusion=conclusion))
+
+    return replace(narrowed(refuted), _correction=narrowed(correction))
 
 
-def _edited(scope: Scope, statement: Statement, wrong: Sequence[Entry]) -> dict[str, str]:
-    """The `wrong` entries that were typed and that one edit seems to mend, after that edit."""
-    edited = {}
-    for entry in wrong:
-        if text := statement.typed.get(("printed", entry.index)):
-            texts = mended(text, entry.derived, scope.formula, statement.written_out)
-            if first := next(texts, None):
-                edited[entry.index] = first
-    return edited
+def _edited(scope: Scope, statement: Statement, entry: Entry) -> str | None:
+    """A wrong entry that was typed, after the one edit that seems to mend it."""
+    text = statement.typed.get(("printed", entry.index))
+    return text and next(mended(text, entry.derived, scope.formula, statement.written_out), None)
 
 
 @unambiguous
@@ -234,28 +228,24 @@ def formula(
         Conditions that are assumed, and the meaning of abbreviations.
     about
         The model or equilibrium from which `derived` comes, as in `implies`.
+
+    Examples
+    --------
+    >>> model = Model({"x": "r x (1 - x/K)"})
+    >>> check.formula("r - 2 r x/K", lambda m: m.jacobian[0, 0], about=model).verdict
+    'proved'
     """
     derived, sketch = sketched(derived, about)
     scope = Scope(about, where, given, derived, printed, correct)
-    names = name if isinstance(name, str) else tuple(name)
-
-    def stated(theirs: object) -> Statement:
-        entries = _entries(scope, theirs, derived, sketch)
-        if not isinstance(names, str) and [e.index for e in entries] != list(by_index(names)):
-            raise ModelError("A list of names needs one name for each entry of a list.")
-        return scope.statement(Equal(entries, names), typed=_texts(theirs, derived))
-
-    def stated_as(edited: Mapping[str, str]) -> Statement:
-        """The derived entries, of which some are in the paper's form."""
-        entries = [
-            replace(entry, printed=scope.formula(edited.get(entry.index, entry.derived)))
-            for entry in _entries(scope, printed, derived, sketch)
-        ]
-        typed = _texts(derived, derived) | {("printed", i): text for i, text in edited.items()}
-        return scope.statement(Equal(tuple(entries), names), typed=typed)
-
-    statement = stated(printed)
-    correction, _ = _compare(scope, stated(derived if correct is None else correct))
+    claim = Equal((), name if isinstance(name, str) else tuple(name))
+    pairs, recipes = paired(printed, derived), _recipes(scope, printed, derived, sketch)
+    if not isinstance(name, str) and list(pairs) != list(by_index(claim.name)):
+        raise ModelError("A list of names needs one name for each entry of a list.")
+    statement = _stated(scope, pairs, claim, recipes)
+    right = {i: (ours, ours) for i, (_, ours) in pairs.items()}
+    if correct is not None:
+        right, recipes = paired(correct, derived), _recipes(scope, correct, derived, sketch)
+    correction, _ = _compare(scope, _stated(scope, right, claim, recipes))
     if not correction:
         raise ModelError(f"The correction does not hold: {correction.evidence}")
     result, wrong = _compare(scope, statement)
@@ -265,10 +255,11 @@ def formula(
         return kinder
     if correct is None:
         scratch = Scope(about, where, given, derived, printed, BLANK)
-        if edited := _edited(scratch, statement, wrong):
-            in_their_form, _ = _compare(scope, stated_as(edited))
-            correction = in_their_form if in_their_form else correction
-    return replace(_only(result, wrong), _correction=_only(correction, wrong))
+        texts = {entry.index: _edited(scratch, statement, entry) for entry in wrong}
+        if edits := {i: (text, right[i][1]) for i, text in texts.items() if text}:
+            in_their_form, _ = _compare(scope, _stated(scope, right | edits, claim, recipes))
+            correction = in_their_form or correction
+    return _corrected(result, correction, wrong)
 
 
 def _in_order_of(printed: Sequence[Written], roots: list[Written], scope: Scope) -> list[Written]:
@@ -304,6 +295,11 @@ def eigenvalues(
 
     `correct` may give the right list in the paper's form and order. It is checked. See `formula`
     for the other arguments.
+
+    Examples
+    --------
+    >>> check.eigenvalues(["-1", "1"], sp.Matrix([[0, 1], [1, 0]])).verdict
+    'proved'
     """
     matrix, sketch = sketched(matrix, about)
     if not isinstance(matrix, sp.MatrixBase) or not matrix.is_square:
@@ -313,18 +309,15 @@ def eigenvalues(
             f"A matrix of {matrix.rows} rows has as many eigenvalues, not {len(printed)}."
         )
     scope = Scope(about, where, given, matrix, printed, correct)
-    cells = _entries(scope, matrix, matrix, sketch)
+    recipes = _recipes(scope, matrix, matrix, sketch)
+    cells = _stated(scope, paired(matrix, matrix), Equal(()), recipes).equal.entries
     matrix = sp.Matrix(*matrix.shape, [cell.derived for cell in cells])
-    names = tuple(rf"\lambda_{i + 1}" for i in range(matrix.rows))
+    claim = Equal((), tuple(rf"\lambda_{i + 1}" for i in range(matrix.rows)), cells)
     z = sp.Dummy(real=True)
     characteristic = determinant(z * sp.eye(matrix.rows) - matrix)
 
-    def stated(theirs: Sequence[Written], ours: Sequence[Written]) -> Statement:
-        equal = Equal(_entries(scope, theirs, ours), names, cells)
-        return scope.statement(equal, typed=_texts(theirs, ours))
-
     def are_roots(values: Sequence[Written]) -> Check:
-        statement = stated(values, values)
+        statement = _stated(scope, paired(values, values), claim, {})
         gap = sp.Mul(*(z - scope.formula(value) for value in values)) - characteristic
         if vanishes(statement.written_out(gap)):
             return Check("proved", statement, (note("factors"),), _proof={"identity": True})
@@ -347,10 +340,8 @@ def eigenvalues(
     correction = are_roots(roots)
     if not correction:
         raise ModelError("The correction does not list the eigenvalues. Give it with correct=.")
-    statement = stated(printed, roots)
-    assert isinstance(statement.conclusion, Equal)
-    wrong = [e for e in statement.conclusion.entries if not _is_identity(statement, e)]
-    result = _completed(statement, statement.conclusion.entries, result)
+    statement = _stated(scope, paired(printed, roots), claim, {})
+    wrong = [e for e in statement.equal.entries if not _is_identity(statement, e)]
+    result = _completed(statement, statement.equal.entries, result)
     notes = tuple(n for entry in wrong for n in _difference(statement, entry, result))
-    refuted = Check("refuted", statement, notes, result.witness)
-    return replace(_only(refuted, wrong), _correction=_only(correction, wrong))
+    return _corrected(Check("refuted", statement, notes, result.witness), correction, wrong)

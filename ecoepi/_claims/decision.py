@@ -81,7 +81,7 @@ def decide(statement: Statement, hypotheses: Sequence[sp.Basic], conclusion: sp.
             if point is not None:
                 poles.append(part)
     except GaveUp as reason:
-        return Check("undecided", statement, (note("gave_up", reason=str(reason)),))
+        return Check("undecided", statement, (note("not_settled", reason=str(reason)),))
     notes = [note("no_counterexample")]
     if poles:
         notes.append(note("poles"))

@@ -7,7 +7,6 @@ from dataclasses import replace
 import sympy as sp
 
 from .._exact.algebra import denominators, radicands, tidy, vanishes
-from .._exact.logic import example
 from .._exact.solver import GaveUp, needs
 from .counting import Solutions, decide_number, on_face
 from .decision import both_ways, compare, decide
@@ -32,19 +31,15 @@ def _own_face(statement: Statement) -> Solutions:
 
 
 def _at_poles(result: Check) -> Check:
-    """Where its formulas divide by zero, the model may have no such equilibrium at all."""
+    """Where its formulas divide by zero, the model must still have such an equilibrium."""
     statement = result._statement
     assert statement is not None
-    for pole in statement.nonzero:
-        try:
-            witness = example(*statement.hypotheses(), compare(pole, "=="))
-            values = all_values(statement, witness)
-            if _own_face(statement).number_at(values, most=1) == 0:
-                none = note("equilibria", at=values, n=0)
-                return Check("refuted", replace(statement, nonzero=()), (none,), values)
-        except GaveUp:
-            continue
-    return result
+    if not statement.nonzero:
+        return result
+    on_pole = sp.Or(*(compare(pole, "==") for pole in statement.nonzero))
+    there = replace(statement, given=(*statement.given, on_pole))
+    found = limited(there, lambda: decide_number(there, _own_face(there), range(1, sys.maxsize)))
+    return result if found else replace(found, _statement=replace(statement, nonzero=()))
 
 
 def _has_a_value(statement: Statement) -> Iterator[sp.Basic]:
@@ -63,7 +58,7 @@ def _has_a_value(statement: Statement) -> Iterator[sp.Basic]:
 def _some_root(statement: Statement, solutions: Solutions) -> Check:
     """At special values the equilibrium may lie just where its formulas are 0/0."""
     result = decide_number(statement, solutions, range(1, sys.maxsize))
-    poles = [compare(d, "==") for d in denominators(sp.Tuple(*statement.point.values()))]
+    poles = [compare(d, "==") for d in statement.divisors]
     if result.verdict == "refuted" and poles:
         face = _own_face(statement)
         missed = replace(face, conditions=(*face.conditions, sp.Or(*poles)))

@@ -32,6 +32,11 @@ def implies(
     about
         A model, whose symbols, definitions and standing assumptions then apply. Or one of its
         equilibria, which is then assumed to exist; a state means its value there.
+
+    Examples
+    --------
+    >>> check.implies("a > b", "a > 3 b").witness
+    {a: 2, b: 1}
     """
     scope = Scope(about, where, given, hypotheses, conclusion)
     claimed = scope.conditions(conclusion)
@@ -43,7 +48,13 @@ def implies(
 def equivalent(
     one: When, other: When, *, given: When = (), where: Where = None, about: About = None
 ) -> Check:
-    """Check that `one` holds if and only if `other` does. See `implies` for the arguments."""
+    """Check that `one` holds if and only if `other` does. See `implies` for the arguments.
+
+    Examples
+    --------
+    >>> check.equivalent("R_0 > 1", "b > g", where={"R_0": "b/g"}).verdict
+    'proved'
+    """
     scope = Scope(about, where, given, one, other)
     claimed = scope.conditions(one)
     statement = scope.statement(Holds(claimed), other, iff=True)
@@ -58,7 +69,13 @@ def equivalent(
 def possible(
     condition: When, *, given: When = (), where: Where = None, about: About = None
 ) -> Check:
-    """Check that `condition` holds for some values, and give an exact example."""
+    """Check that `condition` holds for some values, and give an exact example.
+
+    Examples
+    --------
+    >>> check.possible(["a > b", "b^2 > a^2"]).verdict
+    'refuted'
+    """
     scope = Scope(about, where, given, condition)
     wanted = scope.conditions(condition)
     statement = scope.statement(Possible(wanted))

@@ -1,13 +1,19 @@
 """Theorems that an equilibrium is stable, a saddle and so on, by Routh–Hurwitz or Jury."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import sympy as sp
 
 from .._errors import ModelError, SolverError
+from .._exact.equilibria import Equilibrium
+from .._exact.logic import example
+from .._exact.solver import GaveUp, budget
 from .._exact.stability import KINDS
+from .._model.names import ByName
 from .decision import both_ways, compare, decide
 from .derivation import by_route
+from .effort import GUESSING
 from .linearisation import linearisation
 from .outcome import Check, note
 from .statements import Statement
@@ -72,6 +78,27 @@ def _by_solver(statement: Statement, kind: str) -> Check:
     return both_ways(forward, converse)
 
 
+def _where_formulas_fail(result: Check, kind: str) -> Check:
+    """An equilibrium with no closed form may lie just where the formula for a state is 0/0."""
+    statement = result._statement
+    assert statement is not None and statement.equilibrium is not None
+    if not (result and statement.equilibrium.free and (poles := statement.divisors)):
+        return result
+    model = statement.equilibrium.model
+    point = ByName((x.name, x if value != 0 else value) for x, value in statement.point.items())
+    whole = replace(statement, equilibrium=Equilibrium(model, point))
+    at_rest = [compare(whole.meaning(rate), "==") for rate in model._drift]
+    missed = [*whole.assumed(), *at_rest, sp.Or(*(compare(d, "==") for d in poles))]
+    with suppress(GaveUp, ModelError, SolverError), budget(share=GUESSING):
+        if example(*missed) is None:
+            return result
+        cause, holds = whole.meaning(sp.And(*whole.when)), _condition(whole, kind)
+        if example(*missed, one_of=(cause & ~holds) | (holds & ~cause & whole.iff)) is None:
+            return result
+        return Check("undecided", statement, (note("fails_where_formulas_do"),))
+    return replace(result, _statement=replace(statement, nonzero=(*statement.nonzero, *poles)))
+
+
 def is_kind(statement: Statement, kind: str) -> Check:
     assert statement.equilibrium is not None
     if kind not in KINDS:
@@ -89,6 +116,7 @@ def is_kind(statement: Statement, kind: str) -> Check:
         seen = look_at_equilibrium(statement, all_values(statement, result.witness))
         if seen.has_jacobian and 0 not in seen.sides and not seen.is_kind(kind):
             raise SolverError(f"The eigenvalues at {result.witness} contradict the proof.")
+    result = _where_formulas_fail(result, kind)
     if result and statement.iff and kind == "stable":
         return replace(result, _notes=(*result._notes, note("stable_means_sink")))
     return result

@@ -70,6 +70,11 @@ def number(
         Our value.
     digits
         Compare only this many significant digits, as for the last ones of a numeric solver.
+
+    Examples
+    --------
+    >>> check.number("0.083", 1 / 12).verdict
+    'reproduced'
     """
     if digits and digits < 1:
         raise ModelError(f"digits= must be at least 1, not {digits}.")
@@ -144,6 +149,13 @@ def settles(
     undecided. A run has arrived when, for its last twentieth, each state stays `within` this share
     of its own size at `at`; or within this share of its own peak, while it closes in as
     quickly as the eigenvalues say.
+
+    Examples
+    --------
+    >>> model = Model({"x": "x (1 - x)"})
+    >>> run = model.simulate({}, {"x": 0.1}, until=50)
+    >>> check.settles(run, model.equilibria({}).pick("x")).verdict
+    'reproduced'
     """
     runs = [runs] if isinstance(runs, Run) else list(runs)
     if not runs or not isinstance(at, NumericEquilibrium | Cycle):
@@ -166,15 +178,21 @@ def settles(
         verdict = "refuted"
     else:
         verdict = "undecided"
-    return Check(
-        verdict, Statement(claim), (spectrum, note("runs_arrived", n=sum(arrived), of=len(runs)))
-    )
+    phrase = "runs_arrive" if runs[1:] else "run_arrives" if all(arrived) else "run_stays_away"
+    ending = note(phrase, n=sum(arrived) or "none", of=len(runs))
+    return Check(verdict, Statement(claim), (spectrum, ending))
 
 
 def observed(holds: object, printed: str, evidence: str) -> Check:
     """A behaviour or a count, reproduced or refuted by the truth value `holds` that you computed.
 
     `evidence` should put your values beside the paper's. The card says what the verdict rests on.
+
+    Examples
+    --------
+    >>> peak = Model({"x": "x (1 - x)"}).simulate({}, {"x": 0.1}, until=5)["x"].max()
+    >>> check.observed(peak < 1, "It stays below 1.", f"It reaches {peak:.2f}.").verdict
+    'reproduced'
     """
     if not isinstance(holds, bool | np.bool_ | sp.logic.boolalg.BooleanAtom):
         raise ModelError(f"Expected a computed True or False, not {holds!r}.")

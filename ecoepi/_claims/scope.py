@@ -10,7 +10,7 @@ from sympy.logic.boolalg import Boolean
 
 from .._errors import ModelError
 from .._exact.algebra import vanishes
-from .._exact.equilibria import Equilibrium
+from .._exact.equilibria import Equilibrium, from_formulas
 from .._exact.solver import declared_signs, needs
 from .._model.calls import refuse_calls
 from .._model.conditions import replaced
@@ -18,7 +18,7 @@ from .._model.definitions import resolved
 from .._model.formulas import read_condition, read_formula, signs_allowed
 from .._model.letters import is_last_word, is_product, names_in
 from .._model.matrices import matrix_entries
-from .._model.names import find, is_name, key, spell
+from .._model.names import ByName, find, is_name, key, spell
 from .._model.objects import matched, read_number
 from .._model.system import Exact, System, several
 from .decision import compare, follows
@@ -29,6 +29,7 @@ Written: TypeAlias = str | sp.Basic | int | float
 #: One condition, or several that all hold.
 When: TypeAlias = Written | Sequence[Written]
 Where: TypeAlias = Mapping[str | sp.Symbol, Written] | None
+Point: TypeAlias = Equilibrium | Mapping[str | sp.Symbol, Written]
 About = System | Equilibrium | None
 
 #: A float with more digits than this has been rounded, perhaps from a fraction that is this simple.
@@ -161,6 +162,31 @@ class Scope:
         for written in where.values():
             self._refuse_calls(written)
 
+    @classmethod
+    def of_point(
+        cls, point: Point, model: System | None, where: Where, given: When, *subjects: object
+    ) -> "Scope":
+        """The scope of a check about an equilibrium, or about a paper's formulas for one."""
+        if isinstance(point, Equilibrium):
+            return cls(point, where, given, *subjects)
+        if not isinstance(point, Mapping):
+            raise ModelError("A theorem is about a symbolic equilibrium, from model.equilibria().")
+        if not isinstance(model, System):
+            raise ModelError("Say whose equilibrium these formulas are, with about=model.")
+        scope = cls(Equilibrium(model, ByName()), where, given, [*point.values()], *subjects)
+        model = scope.model
+        assert model is not None
+        own = {s: f for s, f in scope.where.items() if s not in model.parameters + model.states}
+        formulas = {x: scope.formula(f, strict=True).xreplace(own) for x, f in point.items()}
+        scope.equilibrium = from_formulas(model, formulas, confirm=False)
+        return scope
+
+    def require_rest(self) -> None:
+        """Raise unless the point is an equilibrium, with the values that where= gives."""
+        assert self.equilibrium is not None
+        if reason := self.equilibrium._why_not_at_rest(self.where):
+            raise ModelError(" ".join([reason, *(doubt.advice for doubt in self._roundings())]))
+
     def _refuse_calls(self, written: object) -> None:
         refuse_calls(written, self.where, self.model.states if self.model else ())
 
@@ -283,13 +309,18 @@ class Scope:
     def conditions(self, when: When) -> Conditions:
         return tuple(map(self._condition, several(when)))
 
-    def _doubts(self, statement: Statement) -> Iterator[Doubt]:
-        """Each way in which the arguments may have been misread."""
+    def _roundings(self) -> Iterator[Doubt]:
         for number in dict.fromkeys(self._rounded):
             advice = f"{float(number)} is a rounded float. Use text, or sympy.Rational."
             yield Doubt(advice, fractions=_fraction_behind(number) is not None)
+
+    def _doubts(self, statement: Statement) -> Iterator[Doubt]:
+        """Each way in which the arguments may have been misread."""
+        yield from self._roundings()
         for new, old in self._signed.items():
-            signs = tuple(compare(new, op) for op in declared_signs(old))
+            if old.is_nonnegative and self.where[new].is_nonnegative:
+                continue
+            signs = tuple(compare(old, op) for op in declared_signs(old))
             advice = (
                 f"Your symbol {old} is declared with a sign that {self.where[new]} need not have. "
                 f"Use a symbol with no sign, and add given='{signs[0]}' if that is meant."

@@ -8,6 +8,7 @@ from typing import TypeVar
 import sympy as sp
 
 from .._errors import ModelError
+from .._exact.algebra import denominators, sign
 from .._exact.equilibria import Equilibrium
 from .._exact.solver import declared_signs
 from .._model.conditions import replaced
@@ -211,6 +212,12 @@ class Statement:
         """The definitions, with none using another."""
         return resolved(self.definitions)
 
+    @property
+    def equal(self) -> Equal:
+        """The conclusion of a statement that compares formulas."""
+        assert isinstance(self.conclusion, Equal)
+        return self.conclusion
+
     def written_out(self, subject: Formula) -> Formula:
         """`subject` without abbreviations."""
         return substituted(substituted(subject, self.where), self.fixed)
@@ -222,6 +229,13 @@ class Statement:
             return {}
         states = self.equilibrium.model.states
         return {x: self.written_out(self.equilibrium.point[x.name]) for x in states}
+
+    @property
+    def divisors(self) -> list[sp.Expr]:
+        """What the equilibrium's formulas divide by, even if a value from where= cancels it."""
+        assert self.equilibrium is not None
+        found = map(self.written_out, denominators(sp.Tuple(*self.equilibrium.point.values())))
+        return [divisor for divisor in found if not sign(divisor)]
 
     def meaning(self, subject: Formula) -> Formula:
         """`subject` without abbreviations, and with each state at its equilibrium value."""

@@ -2,33 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TypeAlias
 
 import sympy as sp
 
 from .._errors import ModelError
-from .._exact.equilibria import Equilibrium, from_formulas
+from .._exact.equilibria import Equilibrium
 from .._model.system import System
 from .dynamics.global_stability import globally_stable
 from .existence import exists
 from .local_stability import is_kind
 from .outcome import Check, note
 from .readings import unambiguous
-from .scope import Scope, When, Where, Written
+from .scope import Point, Scope, When, Where, Written
 from .statements import IsKind
-
-Point: TypeAlias = Equilibrium | Mapping[str | sp.Symbol, Written]
-
-
-def as_equilibrium(point: Point, model: System | None) -> Equilibrium:
-    """An equilibrium as it is, or a paper's own formulas for one once they are confirmed."""
-    if isinstance(point, Equilibrium):
-        return point
-    if not isinstance(point, Mapping):
-        raise ModelError("A theorem is about a symbolic equilibrium, from model.equilibria().")
-    if not isinstance(model, System):
-        raise ModelError("Say whose equilibrium these formulas are, with about=model.")
-    return from_formulas(model, point)
 
 
 def _named(equilibrium: Equilibrium, name: str | None) -> Equilibrium:
@@ -111,11 +97,15 @@ def theorem(
     5. From R₀ < 1 we get λ₁ = -g (1 - R₀) < 0.
     6. So E₀ is stable.
     """
-    equilibrium = _named(as_equilibrium(equilibrium, about), name)
+    scope = Scope.of_point(equilibrium, about, where, given, when, lyapunov, within)
+    assert scope.equilibrium is not None
+    if isinstance(equilibrium, Mapping):
+        scope.require_rest()
+    equilibrium = scope.equilibrium = _named(scope.equilibrium, name)
     if kind == "globally stable":
-        return globally_stable(equilibrium, when, iff, given, where, lyapunov, within)
+        return globally_stable(scope, when, iff, lyapunov, within)
     if lyapunov is not None or within is not None:
         raise ModelError('lyapunov= and within= belong to the kind "globally stable".')
-    statement = Scope(equilibrium, where, given, when).statement(IsKind(kind), when, iff)
+    statement = scope.statement(IsKind(kind), when, iff)
     result = exists(statement) if kind == "exists" else is_kind(statement, kind)
     return _naming_strangers(result, equilibrium.model)

@@ -1,6 +1,6 @@
 """Bifurcations at an exact threshold: each kind is a list of the textbook's conditions."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain, product
@@ -10,21 +10,18 @@ import sympy as sp
 
 from .._errors import ModelError
 from .._exact.algebra import determinant, tidy, vanishes
-from .._exact.equilibria import Equilibrium
 from .._exact.logic import example
 from .._exact.solver import GaveUp, budget, needs
 from .._exact.stability import characteristic, condition, hurwitz_minors, to_half_plane
 from .._model.conditions import is_condition
-from .._model.names import ByName
-from .._model.system import Exact, System, read_point
+from .._model.system import Exact, System
 from .decision import compare, exception, follows
 from .dynamics.flow import JUMPS, KINKED
 from .effort import GUESSING, instance, limited
 from .outcome import Check, Note, note
 from .readings import unambiguous
-from .scope import Scope, When, Where, Written
+from .scope import Point, Scope, When, Where, Written
 from .statements import Bifurcates, Statement
-from .theorems import Point, as_equilibrium
 from .witnesses import all_values, look_at_equilibrium, place
 
 _PAIRS = ("hopf", "neimark-sacker")
@@ -395,8 +392,9 @@ def bifurcation(
     """
     if kind not in KINDS:
         raise ModelError(f"Unknown kind {kind!r}. Known: {', '.join(KINDS)}.")
-    scope = Scope(_as_point(equilibrium, about), where, given, at, when)
-    assert (model := scope.model) is not None
+    scope = Scope.of_point(equilibrium, about, where, given, at, when)
+    model = scope.model
+    assert model is not None
     if kind in (("hopf",) if model.discrete else ("flip", "neimark-sacker")):
         raise ModelError('"hopf" is for flows, and "flip" and "neimark-sacker" are for maps.')
     if kind in _PAIRS and len(model.states) < 2:
@@ -417,13 +415,3 @@ def bifurcation(
     ):
         raise ModelError(f"at= takes a value of {symbol}, or one equation that depends on it.")
     return limited(moving, lambda: _search(moving, model, claim))
-
-
-def _as_point(point: Point, model: System | None) -> Equilibrium:
-    """Formulas are taken as they are, since they need to hold only at the threshold."""
-    if not isinstance(point, Mapping) or not isinstance(model, System):
-        return as_equilibrium(point, model)
-    formulas = read_point(model, point)
-    if sp.Tuple(*formulas.values()).has(*model.states):
-        raise ModelError("Give each state as a formula in the parameters alone.")
-    return Equilibrium(model, ByName((x.name, value) for x, value in formulas.items()))

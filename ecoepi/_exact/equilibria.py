@@ -106,6 +106,13 @@ class Equilibrium:
     def _by_symbol(self) -> Exact:
         return dict(zip(self.model.states, self.point.values(), strict=True))
 
+    def _why_not_at_rest(self, values: Exact) -> str | None:
+        at = self._by_symbol
+        for x, rate in zip(at, self.model._drift, strict=True):
+            if undefined(left := rate.xreplace(at).xreplace(values)) or not vanishes(left):
+                return f"This is not an equilibrium: the equation for {x} leaves {left}."
+        return None
+
     def _no_jacobian(self) -> ModelError:
         return ModelError(
             f"The model has no derivative at {tuple(self.point.values())}: the point is on a kink "
@@ -247,15 +254,15 @@ class Equilibrium:
         return rf"$\displaystyle {self.name} = {latex(tuple(self.point.values()))}$"
 
 
-def from_formulas(system: System, point: Values) -> Equilibrium:
-    """Somebody's own formulas for an equilibrium, once they are confirmed."""
+def from_formulas(system: System, point: Values, confirm: bool = True) -> Equilibrium:
+    """Somebody's own formulas for an equilibrium."""
     at = read_point(system, point)
     if any(value.has(*system.states) for value in at.values()):
         raise ModelError("Give each state as a formula in the parameters alone.")
-    for x, rate in zip(system.states, system._drift, strict=True):
-        if undefined(left := rate.xreplace(at)) or not vanishes(left):
-            raise ModelError(f"This is not an equilibrium: the equation for {x} leaves {left}.")
-    return Equilibrium(system, ByName((x.name, value) for x, value in at.items()))
+    equilibrium = Equilibrium(system, ByName((x.name, value) for x, value in at.items()))
+    if confirm and (reason := equilibrium._why_not_at_rest({})):
+        raise ModelError(reason)
+    return equilibrium
 
 
 def _shortened(matrix: sp.Matrix) -> sp.ImmutableMatrix:

@@ -136,7 +136,8 @@ def _rounded(problem: Problem, symbols: list[sp.Symbol]) -> Exact:
     values = {s: problem.value(s) for s in symbols}
     for symbol in symbols:
         near = Fraction(str(rational(values[symbol])))
-        for guess in dict.fromkeys([1, *(near.limit_denominator(d) for d in (1, 4, 10, 100))]):
+        decimals = [Fraction(f"{float(near):.{digits}g}") for digits in (1, 2, 3)]
+        for guess in dict.fromkeys([1, round(near), *decimals, near.limit_denominator(100)]):
             problem.solver.push()
             problem.require(problem.term(symbol) == problem.term(sp.Rational(guess)))
             if problem.answer() == z3.sat:
@@ -176,6 +177,6 @@ def example(*conditions: sp.Basic, one_of: sp.Basic = sp.true) -> Exact | None:
         problem.require(*map(problem.true, [*parts, case]))
         if problem.solvable():
             if not _is_example(whole, point := _rounded(problem, symbols)):
-                raise GaveUp("z3's example did not survive exact substitution")
+                raise GaveUp("the solver's example failed when it was put in exactly")
             return point
     return None

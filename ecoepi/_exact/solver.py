@@ -168,7 +168,7 @@ class Problem:
             if time.monotonic() >= end:
                 late = OutOfTime if left < SECONDS else GaveUp
                 raise late("time ran out, so a quicker or idler machine may decide this")
-        raise GaveUp("z3 reached its limit of effort")
+        raise GaveUp("the solver reached its limit of effort")
 
     def value(self, symbol: sp.Symbol) -> z3.ArithRef:
         """The symbol's z3 value in the solution last found."""

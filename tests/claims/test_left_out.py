@@ -59,3 +59,16 @@ def test_no_bound_leaves_out_the_solutions_that_run_into_a_pole():
 def test_a_bound_among_no_starts_is_no_proof():
     found = check.bounded(Model({"x": "x (1 - x)"}), "x", 0, within="x < 0")
     assert found.verdict == "undecided" and "cannot all hold" in found.evidence
+
+
+@pytest.mark.parametrize("values", [{"when": ["a = 1", "b = 1/2"]}, {"where": {"a": 1, "b": 0.5}}])
+def test_an_equilibrium_counts_where_its_formulas_are_zero_over_zero(values):
+    model = Model({"x": "x (3 - x^3 - y^2 - x y)", "y": "y (b - b y - x + a x y)"})
+    assert any(e.stable and e.point["y"] for e in model.equilibria({"a": 1, "b": 0.5}))
+    found = check.theorem(model.equilibria().pick("x", "y"), "unstable", **values)
+    assert found.verdict == "undecided" and "0/0" in found.evidence
+
+
+def test_an_equilibrium_must_exist_at_every_pole_of_its_formulas():
+    model = Model({"u": "c - 1 + (b - d) u"}, real="u")  # at b = d it has one only if c = 1
+    assert not check.theorem(model.equilibria()[0], "exists")

@@ -18,7 +18,7 @@ from ..derivation import Steps, by_route, proved
 from ..effort import GUESSING, instance, limited
 from ..linearisation import linearisation
 from ..outcome import Check, note
-from ..scope import Scope, When, Where, Written
+from ..scope import Scope, When, Written
 from ..statements import Conditions, GloballyStable, IsKind, Statement, substituted
 from ..witnesses import (
     all_values,
@@ -217,27 +217,22 @@ def _decide(statement: Statement, within: Conditions, function: sp.Expr | None) 
 
 
 def globally_stable(
-    equilibrium: Equilibrium,
-    when: When,
-    iff: bool,
-    given: When,
-    where: Where,
-    lyapunov: Written | None,
-    within: When | None,
+    scope: Scope, when: When, iff: bool, lyapunov: Written | None, within: When | None
 ) -> Check:
-    scope = Scope(equilibrium, where, given, when, lyapunov, within)
+    model = scope.model
+    assert model is not None
     region = scope.conditions(() if within is None else within)
     statement = scope.statement(GloballyStable(region), when, iff)
     function = None
     if lyapunov is not None:
-        stars = {x: scope.formula(f"{x}_star") for x in equilibrium.model.states}
+        stars = {x: scope.formula(f"{x}_star") for x in model.states}
         text = _STAR.sub("_star", lyapunov) if isinstance(lyapunov, str) else lyapunov
         function = scope.formula(text, strict=True).xreplace(scope.where)
         spelt = {f"{x}{mark}": x for x in stars for mark in ("_star", "^*", "^{*}")}
         function = function.xreplace({
             s: sp.Symbol(f"{spelt[s.name]}_star", positive=True)
             for s in function.free_symbols
-            if s.name in spelt and s not in equilibrium.model.parameters
+            if s.name in spelt and s not in model.parameters
         })  # fmt: skip
     written = tuple(map(statement.written_out, region))
     return limited(statement, lambda: _decide(statement, written, function))
