@@ -79,8 +79,6 @@ def _facts(hypothesis: sp.Rel) -> Iterator[Fact]:
         gap, op = hypothesis.lhs - hypothesis.rhs, hypothesis.rel_op
     else:
         gap, op = hypothesis.gts - hypothesis.lts, hypothesis.rel_op.replace("<", ">")
-        if hypothesis.lts.is_positive and not hypothesis.gts.is_Atom:
-            yield Fact(sp.Dummy(positive=True), hypothesis.gts, hypothesis)
     if not gap.is_number:
         yield Fact(sp.Dummy(real=True, **{_SIGNS[op]: True}), gap, hypothesis)
 
@@ -258,6 +256,11 @@ class Derivation:
             for lemma in (compare(factor, ">"), compare(-factor, ">")):
                 if (steps := self.at_sight(lemma)) and steps[0].phrase == "step_sign":
                     found[lemma] = steps
+        for fact in self.facts:  # a bound on a positive quantity is positive
+            low, high = (getattr(fact.hypothesis, side, sp.S.Zero) for side in ("lts", "gts"))
+            if low.is_positive and not (high.is_Atom or high.is_positive):
+                sign = Sign(high, Form(fact.symbol + low, (fact,)), ">")
+                found.setdefault(compare(high, ">"), [note("step_sign", claim=sign)])
         return found
 
     def _by_lemmas(self, goal: sp.Basic) -> Steps | None:
@@ -271,7 +274,7 @@ class Derivation:
             step for lemma, own in self._lemmas.items() if lemma in used for step in own
         ] + steps
 
-    def _by_cases(self, goal: sp.Basic, nesting: int = NESTING) -> Steps | None:
+    def _by_cases(self, goal: sp.Basic, nesting: int) -> Steps | None:
         if (steps := self._by_lemmas(goal)) is not None or not nesting:
             return steps
         relations = sp.Tuple(*(h for h in self.known if isinstance(h, sp.Rel)))
@@ -292,8 +295,9 @@ class Derivation:
         return None
 
     def _by_any_means(self, goal: sp.Basic) -> Steps | None:
-        if (steps := self._by_cases(goal)) is not None:
-            return steps
+        for nesting in range(NESTING + 1):
+            if (steps := self._by_cases(goal, nesting)) is not None:
+                return steps
         with budget(share=STEP):
             in_short = follows(self.known, goal) and self.has_value(sp.Tuple(goal, *self.known))
             if not (in_short or follows(self.hypotheses, self.meaning(goal))):

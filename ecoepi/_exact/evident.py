@@ -119,7 +119,7 @@ def _sum(poly: sp.Expr, parts: Mapping[sp.Expr, sp.Expr]) -> sp.Expr | None:
 
 def _parts(known: Known) -> dict[sp.Expr, sp.Expr]:
     """The polynomials that are known never to be negative, by the form that shows it."""
-    parts = {}
+    parts: dict[sp.Expr, sp.Expr] = {}
     for factor in doubtful_factors(*known.values()):
         if (form := _product({factor: 1}, known)) is not None:
             parts |= {s * form: s * factor for s in (1, -1) if (s * form).is_nonnegative}

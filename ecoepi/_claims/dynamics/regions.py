@@ -12,6 +12,7 @@ from ..._exact.solver import GaveUp, needs
 from ..._model.system import Exact, System
 from ..._model.terms import coefficients, summands
 from ..decision import compare, follows
+from ..derivation import proved
 from ..effort import instance, limited
 from ..outcome import Check, note
 from ..readings import unambiguous
@@ -19,6 +20,7 @@ from ..scope import Scope, When, Where
 from ..statements import Invariant, Statement, substituted
 from ..witnesses import all_values
 from .flow import JUMPS, Flow, inequalities
+from .steps import Along
 
 
 def _is_flat(flow: Flow) -> bool:
@@ -128,7 +130,8 @@ def _decide(statement: Statement, region: list[sp.Basic]) -> Check:
     require_invariant(flow)
     if any(part.rel_op == ">" for part in region) and not _is_flat(flow):
         raise GaveUp("a curved region must include its boundary")
-    return Check("proved", replace(statement, nonzero=flow.singular), (note("flows_in"),), within)
+    steps = Along(statement, flow).knowing(*flow.defined).stays_inside()
+    return proved(replace(statement, nonzero=flow.singular), steps, within)
 
 
 @unambiguous
