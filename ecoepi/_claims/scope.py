@@ -355,6 +355,7 @@ class Scope:
         assumed = tuple(dict.fromkeys(standing + self.conditions(self._given)))
         parameters = self.model.parameters if self.model else ()
         used = definitions_in([conclusion, cause, assumed, parameters], self._definitions)
-        stated = Statement(conclusion, cause, iff, assumed, used, self.model, self.equilibrium)
+        equilibrium = self.equilibrium and self.equilibrium._named_apart
+        stated = Statement(conclusion, cause, iff, assumed, used, self.model, equilibrium)
         doubts = tuple(self._doubts(stated))
         return _with_nothing_tacit(replace(stated, typed={**self._typed, **typed}, doubts=doubts))

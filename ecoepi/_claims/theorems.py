@@ -6,7 +6,6 @@ from dataclasses import replace
 import sympy as sp
 
 from .._errors import ModelError
-from .._exact.equilibria import Equilibrium
 from .._model.system import System
 from .dynamics.global_stability import globally_stable
 from .existence import exists
@@ -15,16 +14,6 @@ from .outcome import Check, note
 from .readings import unambiguous
 from .scope import Point, Scope, When, Where, Written
 from .statements import IsKind
-
-
-def _named(equilibrium: Equilibrium, name: str | None) -> Equilibrium:
-    """The equilibrium under `name`. Without one it keeps its own, unless a state has that too."""
-    if name is None:
-        is_taken = equilibrium.name == "E" and "E" in equilibrium.model._symbols
-        name = r"\mathcal{E}" if is_taken else equilibrium.name
-    if not isinstance(name, str) or not name:
-        raise ModelError(f'name= takes LaTeX, such as "E_2", not {name!r}.')
-    return equilibrium if name == equilibrium.name else replace(equilibrium, name=name)
 
 
 def _naming_strangers(result: Check, model: System) -> Check:
@@ -101,11 +90,14 @@ def theorem(
     assert scope.equilibrium is not None
     if isinstance(equilibrium, Mapping):
         scope.require_rest()
-    equilibrium = scope.equilibrium = _named(scope.equilibrium, name)
+    if name is not None:
+        if not isinstance(name, str) or not name:
+            raise ModelError(f'name= takes LaTeX, such as "E_2", not {name!r}.')
+        scope.equilibrium = replace(scope.equilibrium, name=name)
     if kind == "globally stable":
         return globally_stable(scope, when, iff, lyapunov, within)
     if lyapunov is not None or within is not None:
         raise ModelError('lyapunov= and within= belong to the kind "globally stable".')
     statement = scope.statement(IsKind(kind), when, iff)
     result = exists(statement) if kind == "exists" else is_kind(statement, kind)
-    return _naming_strangers(result, equilibrium.model)
+    return _naming_strangers(result, scope.equilibrium.model)

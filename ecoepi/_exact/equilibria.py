@@ -84,6 +84,12 @@ class Equilibrium:
             *(bound.condition() for bound in self.bounds),
         )
 
+    @cached_property
+    def _named_apart(self) -> "Equilibrium":
+        """The same point, under another default name if the model has a symbol E."""
+        is_taken = self.name == "E" and "E" in self.model._symbols
+        return replace(self, name=r"\mathcal{E}") if is_taken else self
+
     @property
     def _may_exist(self) -> bool:
         return may_hold(*self.model.given, self.exists_if, share=CHOICE)
@@ -251,7 +257,7 @@ class Equilibrium:
         return text
 
     def _repr_latex_(self) -> str:
-        return rf"$\displaystyle {self.name} = {latex(tuple(self.point.values()))}$"
+        return rf"$\displaystyle {self._named_apart.name} = {latex(tuple(self.point.values()))}$"
 
 
 def from_formulas(system: System, point: Values, confirm: bool = True) -> Equilibrium:

@@ -19,6 +19,9 @@ def test_a_theorem_names_its_equilibrium():
     point = {"S": "b/m", "E": 0}
     assert "$E_2$" in check.theorem(point, "stable", about=model, name="E_2").printed
     assert r"$\mathcal{E}$" in check.theorem(point, "stable", about=model).printed
+    free = model.equilibria().pick("S")
+    assert r"\mathcal{E}" in check.implies([], "S > 0", about=free).printed
+    assert r"\mathcal{E}" in free._repr_latex_()
     with pytest.raises(ModelError, match="name= takes LaTeX"):
         check.theorem(point, "stable", about=model, name=2)
 

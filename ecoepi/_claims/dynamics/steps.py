@@ -187,16 +187,14 @@ class Along:
         above, rate = self.knowing(compare(quantity, ">", level)), self.rate(quantity)
         facts = {"total": quantity if name == quantity else {name: quantity}, "level": level}
         if pull is not None:
-            excess, shown = (
-                rate + pull * (quantity - level),
-                derivative(name) + pull * (name - level),
-            )
+            excess = rate + pull * (quantity - level)
+            shown = derivative(name) + pull * (name - level)
             if sign := self.at_most_zero(shown, excess):
                 return concluding("step_pulled", sign, **facts)
             sign, claim = above.at_most_zero(shown, excess), compare(shown, "<=")
         else:
             form, claim = above.form(tidy(rate), op), compare(derivative(name), op)
-            sign = form and Sign(claim.lhs, form, op)
+            sign = Sign(claim.lhs, form, op) if form else None
         phrase = "step_cannot_grow" if op == "<=" and pull is None else "step_falls_above"
         return concluding(phrase, sign or claim, **facts)
 
