@@ -361,16 +361,15 @@ paper.record(
 
 death = r"\left[d + \frac{(1 - \theta)r H}{K}\right]"
 birth = r"\left(b - \frac{\theta r H}{K}\right)"
-rest_of_3_8 = rf" - {death} X - \frac{{\beta XY}}{{H}} + \gamma Y"
+rest_of_3_8 = rf"-{death} X - \frac{{\beta XY}}{{H}} + \gamma Y"
 paper.record(
     "eq3-8",
-    "equation 3.8",
+    "equation 3.8, the birth term",
     r"For $b\theta$, read $r\theta$.",
     check.formula(
-        r"\left(b - \frac{b\theta H}{K}\right) H" + rest_of_3_8,
-        lambda m: m.equations[X].subs(P, 0),
-        name=r"\frac{dX}{dt}",
-        correct=r"\left(b - \frac{r\theta H}{K}\right) H" + rest_of_3_8,
+        r"\left(b - \frac{b\theta H}{K}\right) H",
+        lambda m: m.equations[X].subs(P, 0) - m.parse(rest_of_3_8),
+        correct=r"\left(b - \frac{r\theta H}{K}\right) H",
         given=[*prey_assumptions, *some_prey],
         about=counts,
     ),
@@ -417,18 +416,17 @@ paper.record(
     replaces=["sis-stray-term"],
 )
 before = rf"\beta(1 - M)M - \gamma M - {death}M - \beta(1 - M)M^2 + \gamma M^2 + {death}M^2"
-after = rf"{birth}M + {death}M - {death}M^2 + \beta(1 - M)M^2 - \gamma M^2"
+after = rf"{death}M - {death}M^2 + \beta(1 - M)M^2 - \gamma M^2"
+other_terms = sis.parse(f"{before} + {after}".replace("[d +", "[b - r +"))  # since d = b - r
 paper.record(
     "sis-sign",
     "section 3.1.2, the longest line before (3.11)",
     "The birth term should have a minus sign, as it has in the next line.",
     check.formula(
-        f"{before} + {after}",
-        lambda m: m.equations[M],
-        name=r"\frac{dM}{dt}",
-        correct=f"{before} - {after}",
+        f"+{birth}M",
+        lambda m: m.equations[M] - other_terms,
+        correct=f"-{birth}M",
         given=[*prey_assumptions, "M < 1", "H < K"],
-        where={"d": "b - r"},
         about=sis,
     ),
     expect="refuted",
@@ -464,7 +462,7 @@ paper.record(
     "In our copy, the first display of $R_0^m$ has no equals sign.",
     check.unreadable(
         r"$R_0 = \frac{\beta}{\gamma + b - \theta r} \geq R_0^m \frac{\beta}{\gamma + b}$",
-        "Without the sign, $R_0^m$ is not defined. The display in part c is complete.",
+        "Without the sign, $R_0^m$ is not defined. The second display is complete.",
     ),
     expect="unreadable",
 )
@@ -569,7 +567,7 @@ ratios = {"R_0": r"\frac{\beta}{\gamma + b - \theta r}", R_m: r"\frac{\beta}{\ga
 in_sis = {"given": prey_assumptions, "where": ratios}
 paper.record(
     "sis-r0",
-    "section 3.1.2, part c",
+    "section 3.1.2, the discussion of $R_0$",
     r"The two reproduction numbers, and $R_0 \ge R_0^m$.",
     check.all_of(
         check.formula(
@@ -587,7 +585,7 @@ paper.record(
 )
 paper.record(
     "sis-e3-r0",
-    "section 3.1.2, part c",
+    "section 3.1.2, the discussion of $R_0$",
     "$E_3$ has $M = 1 - 1/R_0^m$, which is positive for $R_0^m > 1$.",
     check.all_of(
         check.formula(
@@ -607,7 +605,7 @@ as_printed = check.formula(
 )
 paper.record(
     "sis-r0-label",
-    "section 3.1.2, part c",
+    "section 3.1.2, the discussion of $R_0$",
     "For $E_1$, read $E_4$, where the endemic equilibrium is meant.",
     check.all_of(as_printed, printed=r"$E_1 = \left(K, 1 - \frac{1}{R_0}\right)$"),
     expect="refuted",
@@ -616,7 +614,7 @@ paper.record(
 )
 paper.record(
     "sis-e4-r0",
-    "section 3.1.2, part c",
+    "section 3.1.2, the discussion of $R_0$",
     "If $R_0 > 1$, the disease can spread.",
     check.all_of(
         check.theorem(sis_E2, "unstable", "R_0 > 1", **in_sis),
@@ -946,7 +944,7 @@ paper.record(
 
 paper.record(
     "r0-threshold",
-    "section 3.2, part c",
+    "section 3.2, the discussion of $R_0$",
     "$R_0 < 1$ is the exact condition for $E_4$ to be stable, so that a small outbreak dies out.",
     threshold,
     reading="The eigenvalues are those at $E_4$, and the infected die out from starts near it, as "
@@ -955,7 +953,7 @@ paper.record(
 )
 paper.record(
     "r0-reversed",
-    "section 3.2, part c",
+    "section 3.2, the discussion of $R_0$",
     "In the condition for $E_4$ to be locally stable, for $R_0 > 1$, read $R_0 < 1$.",
     check.theorem(E4, "stable", "R_0 > 1", iff=True, given=assumptions, where=R_0),
     expect="refuted",
@@ -970,7 +968,7 @@ dL = {p: sp.Symbol(rf"\partial_{{{sp.latex(p)}}}\lambda_1", real=True) for p in 
 slopes = {dR[p]: sp.factor(R.diff(p)) for p in dR} | {dL[p]: lambda_1.diff(p) for p in dL}
 paper.record(
     "r0-control",
-    "section 3.2, part c",
+    "section 3.2, the discussion of $R_0$",
     r"$R_0$ rises with $\beta$, and falls with $\gamma$.",
     check.all_of(
         check.implies([], [dR[beta] > 0, dR[gamma] < 0], where=slopes),
