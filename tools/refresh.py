@@ -1,6 +1,6 @@
 """Store the outputs of notebooks and the digests of ledgers, which the tests compare.
 
-python tools/refresh.py [notebook or ledger ...]      (by default all, and the README's picture)
+python tools/refresh.py [notebook or ledger ...]      (by default all, and the README's pictures)
 """
 
 import os
@@ -11,7 +11,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import nbformat
-from book import CHAPTERS, ROOT, fingerprints, kernels, ledgers, notebooks
+from book import CHAPTERS, ROOT, fingerprints, kernels, ledgers, notebooks, pictures
 from matplotlib import pyplot
 from nbclient import NotebookClient
 
@@ -60,7 +60,14 @@ def refresh(path: Path) -> str:
     return store(nbformat.writes(nbformat.from_dict(notebook)) + "\n", path)
 
 
-def draw_readme_picture() -> None:
+def readme_picture() -> bytes:
+    """The first chapter's map of regimes, as its notebook stores it."""
+    drawn = notebooks.figures(CHAPTERS / "maisaroh2020.ipynb")
+    (caption,) = (caption for caption in drawn if "maisaroh2020-figure-regimes" in caption)
+    return pictures.png(drawn[caption])
+
+
+def draw_readme_example() -> None:
     """Run the README's first example, and store what it draws."""
     example = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.DOTALL)
     exec(example[0], {})
@@ -74,7 +81,8 @@ if __name__ == "__main__":
         for line in pool.map(refresh, [Path(name) for name in sys.argv[1:]] or everything):
             print(line)
     if not sys.argv[1:]:
-        draw_readme_picture()
+        (ROOT / "_static" / "regimes.png").write_bytes(readme_picture())
+        draw_readme_example()
         shutil.rmtree(RECORDS, ignore_errors=True)
         files.save(
             [r for paper in ledgers.papers() for r in ledgers.current(paper).records], RECORDS
