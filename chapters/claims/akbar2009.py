@@ -978,7 +978,13 @@ paper.record(
 
 # Section 3.3: the simulations. The lengths of the runs are ours.
 
-rates = sp.Matrix(list(model.equations.values()))
+
+def rates_with(m, values):
+    """The model's rates at the b and γ of these values, with the other parameters left free."""
+    numbers = {p: sp.nsimplify(values[p.name]) for p in (b, gamma)}
+    return [rate.subs(numbers) for rate in m.equations.values()]
+
+
 paper.record(
     "tables-death",
     "table 1",
@@ -991,7 +997,7 @@ paper.record(
     expect="refuted",
     severity="misprint",
     correction=check.all_of(
-        check.formula(*(model.substitute(rates, values) for values in (repaired, table))),
+        check.formula(rates_with(model, repaired), lambda m: rates_with(m, table), about=model),
         check.implies([sp.Eq(b, repaired["b"]), sp.Eq(r, repaired["r"])], b - r > 0),
         printed=r"$\gamma = 0.03$, $r = 1$, $b = 1.02$ give $d > 0$ and the same equations.",
     ),
