@@ -14,6 +14,7 @@ from numeric_oracle import is_false
 RELEASED = sorted(Path(__file__).with_name("released").glob("*.json"))
 PAPERS = ("maisaroh2020", "salamah2020", "akbar2009", "hidayati", "miswanto2024")
 KINDS = ("stable", "unstable", "sink", "source", "saddle", "non-hyperbolic")
+OPPOSITE = {"proved": "refuted", "refuted": "proved"}
 SWAPS = {" + ": " - ", " - ": " + ", " < ": " > ", " > ": " < ", " <= ": " > ", " >= ": " < "}
 
 
@@ -69,7 +70,7 @@ def alter_a_field(check, draw):
     claim, name = check.get("conclusion", {}), draw.choice([*check["symbols"], "none"])
     field = draw.choice(["verdict", "iff", "kind", "time", "range", "witness", "number"])
     if field == "verdict":
-        check["verdict"] = {"proved": "refuted", "refuted": "proved"}[check["verdict"]]
+        check["verdict"] = OPPOSITE[check["verdict"]]
     elif field == "iff" and check["claim"] in ("holds", "is kind", "globally stable"):
         check["iff"] = True
     elif field == "kind" and claim.get("kind") in KINDS:
@@ -87,16 +88,25 @@ def alter_a_field(check, draw):
 ALTERATIONS = (alter_the_model, alter_a_sign, alter_a_hypothesis, alter_a_field)
 
 
+def contradict(check):
+    """A check that is true is false with another count, or with the opposite verdict."""
+    if check["claim"] == "count" and check["verdict"] == "proved":
+        check["conclusion"]["number"] += 1
+    else:
+        check["verdict"] = OPPOSITE[check["verdict"]]
+
+
 def falsified(certificate, draw):
-    """An alteration, and a certificate of one check that it has made false; if one is found."""
+    """The name of an alteration, and a certificate of one check that it has made false."""
     for alter in draw.sample(ALTERATIONS, 4) * 4:
         original = draw.choice(verify.checks_of(certificate))
-        check = copy.deepcopy(original)
-        alter(check, draw)
+        alter(check := copy.deepcopy(original), draw)
         if check != original and is_false(check, draw):
-            heading = {"version": 1, "id": certificate["id"], "basis": "computed"}
-            return alter.__name__, heading | {"verdict": check["verdict"], "checks": [check]}
-    return None
+            break
+    else:
+        (alter := contradict)(check := copy.deepcopy(original))
+    heading = {"version": 1, "id": certificate["id"], "basis": "computed"}
+    return alter.__name__, heading | {"verdict": check["verdict"], "checks": [check]}
 
 
 def misspelt(certificate, draw):
@@ -114,10 +124,10 @@ def outcomes(files, seed):
         draw = random.Random(f"{seed} {file.stem}")
         assert verify.verify(misspelt(certificate, draw))[0] == verify.MALFORMED
         assert not is_false(draw.choice(certificate["checks"]), draw, trials=3), file.stem
-        if false := falsified(certificate, draw):
-            outcome, reason = verify.verify(false[1])
-            assert outcome in (verify.DISAGREES, verify.UNCONFIRMED), (outcome, reason, false)
-            found[false[0], outcome] += 1
+        name, false = falsified(certificate, draw)
+        outcome, reason = verify.verify(false)
+        assert outcome in (verify.DISAGREES, verify.UNCONFIRMED), (outcome, reason, false)
+        found[name, outcome] += 1
     return found
 
 
@@ -127,11 +137,11 @@ def refused(found):
 
 def test_no_released_certificate_is_confirmed_once_it_is_false():
     found = outcomes(RELEASED, 0) + outcomes(RELEASED, 1)
-    assert {name for name, _ in found} == {alter.__name__ for alter in ALTERATIONS}
-    assert refused(found) >= len(RELEASED)
+    assert {name for name, _ in found} >= {alter.__name__ for alter in ALTERATIONS}
+    assert refused(found) == 2 * len(RELEASED)
 
 
 @pytest.mark.parametrize("paper", PAPERS)
 def test_no_certificate_of_the_book_is_confirmed_once_it_is_false(site, paper):
     files = sorted((site / "certificates").glob(f"{paper}-*.json"))
-    assert files and refused(outcomes(files, 0)) >= 0.75 * len(files)
+    assert files and refused(outcomes(files, 0)) >= 0.9 * len(files)

@@ -59,6 +59,7 @@ SOUND = {
     "a bound from the model": stable("1 - Min(x, a)", "1", "exists", when=["a > 1"],
                                      parts={"bounds": ["a > 1"]}, witness={"a": "2"}),
     "a pole out of reach": invariant({"x": "x*(1 - x - y)", "y": LESLIE}, ["x > 0", "y > 0"]),
+    "a kink with one slope": stable("x*Abs(x) - x", symbols={"x": "real"}),
     "a ratio": invariant({"x": "x - a*x*y/(x + y)", "y": "b*x*y/(x + y) - y"}),
     "a positive state": invariant({"x": "a - x"}, symbols={"x": "positive"}),
 }  # fmt: skip
@@ -94,9 +95,10 @@ UNSOUND = {
         "witness"),
     "a tiny eigenvalue": (
         stable("-a*x", kind="sink", verdict="refuted", witness={"a": "1/10**30"}), "witness"),
-    "a kink": (stable("x*(2*Heaviside(x) - 3)", kind="sink", verdict="refuted"), ""),
+    "a kink": (stable("2*Abs(x) - x", symbols={"x": "real"}), "no derivative"),
+    "a jump": (stable("sign(1 - x)", "1", verdict="refuted"), "no derivative"),
     "no proof": (bounded(proof={}), "lacks its limits"),
-    "division by zero": (stable("x/(a - a)"), ""),
+    "division by zero": (stable("x/(a - a)"), "divides by zero"),
 }  # fmt: skip
 MALFORMED = {
     "no object": [],
@@ -129,6 +131,7 @@ MALFORMED = {
     "a sum of conditions": holds("(a > 0) + 1 > 0"),
     "an open bracket": holds("(a > 0"),
     "a wrong call": holds("exp(a, b) > 0"),
+    "a root that is not real": holds("root(0, 1, 0, 1) > 0"),
     "a huge number": holds("9**9**9**9 > 0"),
     "a region with a hole": invariant({"x": "-x"}, ["x != 2"]),
     "code": holds("__import__('os').getpid() > 0"),

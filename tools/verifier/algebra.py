@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy as sp
 
-from .conditions import require
+from .conditions import UNDEFINED, Values, require
 
 
 def atoms_of(value: sp.Expr) -> set[sp.Expr]:
@@ -83,6 +83,15 @@ def factors_of(*values: sp.Expr) -> list[set[sp.Expr]]:
     algebra = Factors(values)
     found = [algebra.of(value)[1] for value in values]
     return [{f.as_expr(*algebra.atoms) for f, n in powers.items() if n > 0} for powers in found]
+
+
+def slope_at(slope: sp.Expr, point: Values) -> sp.Expr:
+    """A derivative at a point. On a kink it must be the same from both sides."""
+    steps = slope.atoms(sp.sign, sp.Heaviside, sp.DiracDelta)
+    unknown = {step: sp.Dummy() for step in steps if is_zero(step.args[0].xreplace(point))}
+    value = slope.xreplace(unknown).xreplace(point)
+    require(not value.has(*UNDEFINED, *unknown.values()), "the model has no derivative there")
+    return value
 
 
 def is_zero(value: sp.Expr) -> bool:

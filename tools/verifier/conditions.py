@@ -110,6 +110,8 @@ def is_true(condition: Is) -> bool:
             ):
                 return bool(COMPARE[condition.op](0, 0))
         rough, fine = value.evalf(25, maxn=400), value.evalf(50, maxn=800)
+        if fine.has(sp.I):
+            return False
         if abs(rough - fine) < abs(fine) / 10**20:
             value = fine
         elif sp.simplify(value) == 0 or sp.minimal_polynomial(value).is_Symbol:
@@ -128,7 +130,7 @@ ARITHMETIC = {
 RELATIONS = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="}
 _NAMED = "sqrt exp log Abs Min Max sin cos tan atan sinh cosh tanh sign Heaviside LambertW"
 FUNCTIONS = {name: getattr(sp, name) for name in _NAMED.split()}
-FUNCTIONS["root"] = lambda index, *c: sp.CRootOf(sp.Poly(c, sp.Symbol("t")), index)
+FUNCTIONS["root"] = lambda index, *c: sp.Poly(c, sp.Symbol("t")).real_roots(radicals=False)[index]
 
 
 def read(text: str, names: dict[str, Any], calls: dict[str, Any] | None = None) -> Any:

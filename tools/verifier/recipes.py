@@ -5,7 +5,7 @@ from typing import Any
 
 import sympy as sp
 
-from .algebra import cancelled, is_zero
+from .algebra import cancelled, is_zero, slope_at
 from .conditions import Is, Json, Malformed, Unconfirmed, every, read, require
 from .spectra import characteristic, det
 from .statement import Statement
@@ -86,7 +86,7 @@ class Derivation:
 
     def jacobian(self, row: sp.Symbol, column: sp.Symbol) -> sp.Expr:
         self.equation(column)
-        return self.equation(row).diff(column).xreplace(self.coordinates)
+        return slope_at(self.equation(row).diff(column), self.coordinates)
 
     def eigenvalue(self, value: sp.Expr) -> sp.Expr:
         matrix = sp.Matrix([[self.jacobian(x, y) for y in self.rates] for x in self.rates])

@@ -8,9 +8,8 @@ from typing import Any
 import mpmath
 import sympy as sp
 
-from .algebra import cancelled, factors_of, is_zero
+from .algebra import cancelled, factors_of, is_zero, slope_at
 from .conditions import (
-    UNDEFINED,
     Is,
     Json,
     Malformed,
@@ -145,8 +144,7 @@ class Statement:
 
     def jacobian(self, at: Values) -> sp.Matrix:
         matrix = sp.Matrix(list(self.rates.values())).jacobian(list(self.rates))
-        require(not (matrix := matrix.xreplace(at)).has(*UNDEFINED), "there is no Jacobian")
-        return matrix.applyfunc(cancelled)
+        return matrix.applyfunc(lambda slope: cancelled(slope_at(slope, at)))
 
     def is_kind(self, kind: str) -> Is:
         matrix = self.jacobian(self.point)
@@ -208,10 +206,10 @@ class Statement:
         require(
             is_true(every(Is(f, "==") for f in self.drift.values()).at(numbers)), "no equilibrium"
         )
-        general = self.jacobian({})
-        require(is_true(every(needs(sp.Tuple(*general))).at(numbers)), "there is no Jacobian")
+        slopes = self.jacobian({}).applyfunc(lambda slope: slope_at(slope, numbers).evalf(DIGITS))
+        require(all(slope.is_Number for slope in slopes), "the Jacobian is not real")
         with mpmath.workdps(DIGITS):
-            matrix = mpmath.matrix(general.xreplace(numbers).evalf(DIGITS).tolist())
+            matrix = mpmath.matrix(slopes.tolist())
             roots = mpmath.eig(matrix, right=False) if matrix.rows > 1 else [matrix[0, 0]]
             return [sp.Float(z.real, DIGITS) + sp.I * sp.Float(z.imag, DIGITS) for z in roots]
 
