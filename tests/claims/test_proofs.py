@@ -100,6 +100,7 @@ SHOWN = {
     "coexistence": "x - x* ln(x/x*) - x*",
     "SEIR free, to the threshold": "For the converse",
     "SEIR endemic": "arithmetic mean",
+    "fractions endemic": "LaSalle",
 }
 
 

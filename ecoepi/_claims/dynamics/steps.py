@@ -89,7 +89,11 @@ class Along:
         return start.assuming(*statement.given, *statement.when, *known)
 
     def rate(self, quantity: sp.Expr) -> sp.Expr:
-        rate = sp.Add(*(quantity.diff(x) * f for x, f in self.flow.rates.items()))
+        rates = self.flow.rates
+        if self.flow.rules:  # not every equation of the equilibrium may have been solved
+            point = {x: self.stars.get(x, sp.S.Zero) for x in rates}
+            rates = {x: f - tidy(f.xreplace(point).xreplace(self.rules)) for x, f in rates.items()}
+        rate = sp.Add(*(quantity.diff(x) * f for x, f in rates.items()))
         return rate.xreplace(self.rules).xreplace(self.at)
 
     def form(self, expr: sp.Expr, op: str) -> Form | None:
