@@ -13,7 +13,7 @@ from itertools import combinations
 import sympy as sp
 
 from ..._errors import ModelError
-from ..._exact.algebra import tidy, undefined
+from ..._exact.algebra import tidy, undefined, vanishes
 from ..._model.system import Exact
 from ..decision import compare
 from ..derivation import Derivation, Fact, Form, Sign, Steps, concluding, prepared, unused_letter
@@ -28,6 +28,8 @@ Losses = list[tuple[sp.Expr, Form]]
 _SHORT = 16
 #: The most ratios whose means are compared.
 _MOST_RATIOS = 5
+#: How often a factor is divided out. One under a root or a logarithm never would be.
+_HIGHEST_POWER = 4
 
 
 def total(forms: Sequence[Form]) -> Form:
@@ -214,12 +216,16 @@ class Along:
         vanishing = [("step_term_vanishes", zero, zero.xreplace(self.at)) for zero in zeros]
         vanishing += [("step_stays_at_rest", y, self.rate(y)) for y in self.at]
         for phrase, source, zero in [*vanishing, ("step_rests_only", x, self.rate(x))]:
-            for power in (1, 2, 4) if not undefined(zero) and tidy(zero).has(x) else ():
-                if form := self.form(tidy(zero / fact.lhs**power), "!="):
-                    offset = Fact(sp.Dummy(), fact.lhs)
-                    product = Form(form.formula * offset.symbol**power, (*form.facts, offset))
-                    why = note("step_since", reasons=form.reasons) if form.reasons else ""
-                    return note(phrase, x=source, product=product, claim=value, since=why)
+            if undefined(zero) or tidy(zero) == 0:
+                continue
+            cofactor, power = tidy(zero), 0
+            while power < _HIGHEST_POWER and vanishes(cofactor.xreplace({x: value.rhs})):
+                cofactor, power = tidy(cofactor / fact.lhs), power + 1
+            if power and (form := self.form(cofactor, "!=")):
+                offset = Fact(sp.Dummy(), fact.lhs)
+                product = Form(form.formula * offset.symbol**power, (*form.facts, offset))
+                why = note("step_since", reasons=form.reasons) if form.reasons else ""
+                return note(phrase, x=source, product=product, claim=value, since=why)
         return None
 
     def persists(self, x: sp.Expr) -> Note | None:
