@@ -45,7 +45,7 @@ def jury(subject: Any) -> sp.Basic:
     Examples
     --------
     >>> jury([1, -sp.Symbol("a", positive=True)])
-    a < 1
+    1 > a
     """
     return condition(subject, "stable", discrete=True)
 
