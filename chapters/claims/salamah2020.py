@@ -5,7 +5,7 @@ A formula in quotes is as the paper prints it, unless it is called `correct` or 
 
 import sympy as sp
 
-from ecoepi import Map, Model, Paper, check
+from ecoepi import Model, Paper, check
 
 paper = Paper("salamah2020")
 flow = Model(
@@ -793,7 +793,7 @@ printed_4 = l_and_k | {
     "b_2": r"3 - \frac{2hrx}{K} + k_1 + k_2",
     "b_3": r"\frac{hrx}{K} - k_1 + k_2 + k_3 - k_4 - 1",
     "k_1": r"\frac{(h^2 r \beta x + h^2 K \beta^2 x) l}{K d}",
-    "k_2": r"\frac{h^2 a c x(k)}{b}",
+    "k_2": r"\frac{h^2 a c x \cdot (k)}{b}",
     "k_3": r"\frac{((h^3 K a d \beta x + h^3 K b c x + h^2 K b d)(-l)) k}{K b d}",
     "k_4": r"\frac{((h^3 r b d x + h^3 K b c \beta x + h^2 K b d)(-l)) (k)}{K b d}",
 }
@@ -1151,11 +1151,8 @@ paper.record(
 )
 
 
-def at_set_4(formula):
-    """A number of Theorem 5 at the values of Figure 4, with the printed coefficients."""
-    definitions = printed_4 | DELTA | {"k_2": printed_4["k_2"].replace("x(k)", "x k")}
-    with_cubic = Map(model.equations, where=definitions)
-    return with_cubic.substitute(with_cubic.parse(formula), set_4)
+def at_set_4(condition, version=printed_4):
+    return check.implies([], condition, where=version | DELTA | set_4, about=model)
 
 
 paper.record(
@@ -1163,7 +1160,7 @@ paper.record(
     "figure 4",
     r"The values do not meet Theorem 5.1: $\Delta$ rounds to 0, but is positive.",
     check.all_of(
-        check.implies([], r"\Delta \leq 0", where=printed_4 | DELTA | set_4, about=model),
+        at_set_4(r"\Delta \leq 0"),
         printed=r"These values give $\Delta \leq 0$, namely 0, so the conditions for $E_4$ to be "
         "stable are met.",
     ),
@@ -1171,27 +1168,23 @@ paper.record(
     expect="refuted",
     severity="formula",
     correction=check.all_of(
-        check.implies([], r"\Delta > 0", where=printed_4 | DELTA | set_4, about=model),
-        check.implies([], r"\Delta > 0", where=mended_4 | DELTA | set_4, about=model),
-        printed=r"These values give $\Delta > 0$, so Theorem 5.1 does not apply.",
+        at_set_4(r"0 < \Delta < 0.001"),
+        at_set_4(r"0 < \Delta < 0.001", mended_4),
+        printed=r"These values give $0 < \Delta < 0.001$, so Theorem 5.1 does not apply.",
     ),
-)
-paper.record(
-    "fig4-numbers",
-    "figure 4",
-    r"Rounded, $\Delta$ is 0.",
-    check.number("0", at_set_4("Delta"), name=r"\Delta"),
-    reading=L_AND_K,
+    replaces=["fig4-numbers"],
 )
 paper.record(
     "fig4-label",
     "figure 4, $F(1)$",
     "For $F(1)$, read $F(-1)$, as in Theorem 5.",
-    check.number("-8", at_set_4(F_plus), name="F(1)"),
+    check.all_of(at_set_4(f"-8.5 < {F_plus} < -7.5"), printed="$F(1) < 0$, namely $-8$."),
     reading=L_AND_K,
     expect="refuted",
     severity="misprint",
-    correction=check.number("-8", at_set_4(F_minus), name="F(-1)"),
+    correction=check.all_of(
+        at_set_4(f"-8.5 < {F_minus} < -7.5"), printed="$F(-1) < 0$, namely $-8$."
+    ),
 )
 
 assert check.settles(runs(set_4, 120_000), E2.at(set_4), within=0.02)
@@ -1265,7 +1258,7 @@ paper.addition(
 )
 paper.addition(
     "jury",
-    "Jury's test for a quadratic and for a cubic, in the form that the chapter uses.",
+    "Jury's test for a quadratic and for a cubic, and the shorter form of the latter.",
     check.all_of(
         check.equivalent(
             both_inside, [at_plus_1 > 0, at_minus_1 > 0, C < 1], given=real_or_pair, where=quadratic
@@ -1274,3 +1267,27 @@ paper.addition(
         check.equivalent(jury_test[2:], sp.Abs(b_2 - b_1 * b_3) < 1 - b_3**2, given=jury_test[:2]),
     ),
 )
+
+# Theorems 2 to 5 in the form in which the chapter derives them
+
+r, K, alpha, beta, delta, c = model.symbols("r K alpha beta delta c")
+biology = [K * beta < alpha, K * c < delta]
+no_overshoot = [h < 2 / r, h < 2 / (alpha - K * beta), h < 2 / (delta - K * c)]
+
+
+def by_three_doors(E, mu, invasion_rate, gain, death):
+    lower = sp.factor(h * r * death * (h * death + 2) / (h**2 * r * death + 4))
+    conditions = [h < -2 / mu, lower < K * gain, K * gain < death + 1 / h]
+    return check.theorem(E, "stable", conditions, iff=True, where={mu: sp.factor(invasion_rate)})
+
+
+mu_2, mu_3 = sp.symbols("mu_2 mu_3", real=True)
+derived_2 = check.theorem(E1, "stable", biology + no_overshoot, iff=True)
+derived_3 = by_three_doors(E2, mu_2, (E2.jacobian[1, 1] - 1) / h, c, delta)
+derived_4 = by_three_doors(E3, mu_3, (E3.jacobian[2, 2] - 1) / h, beta, alpha)
+derived_5 = check.all_of(
+    jury_cubic,
+    printed="$E_4$ is stable, with all roots of $F$ inside the unit circle, if and only if "
+    "$F(1) > 0$, $F(-1) < 0$, $G > 0$ and $b_3^2 < 1$.",
+)
+assert derived_2 and derived_3 and derived_4 and derived_5
