@@ -1168,9 +1168,9 @@ paper.record(
     expect="refuted",
     severity="formula",
     correction=check.all_of(
-        at_set_4(r"0 < \Delta < 0.001"),
-        at_set_4(r"0 < \Delta < 0.001", mended_4),
-        printed=r"These values give $0 < \Delta < 0.001$, so Theorem 5.1 does not apply.",
+        at_set_4(r"0 < \Delta < 0.5"),
+        at_set_4(r"0 < \Delta < 0.5", mended_4),
+        printed=r"These values give $0 < \Delta < 0.5$, so Theorem 5.1 does not apply.",
     ),
     replaces=["fig4-numbers"],
 )
