@@ -975,6 +975,7 @@ theta = sp.Symbol("theta", positive=True)
 tied = Model({u: rate.subs({theta_1: theta, theta_2: theta}) for u, rate in rates.items()})
 untied = {name: value for name, value in base.items() if "theta" not in name}
 in_theta = tied.cycles(untied, "theta", (0.05, 0.7))
+assert check.number("0.605", in_theta.equilibria[0].value)  # as the chapter says
 oscillating = [
     (base, in_beta.at(base["beta"])),
     (values_3, in_beta.at(values_3["beta"])),
@@ -1002,4 +1003,16 @@ paper.addition(
         r"from 0.5 to 0.1, or if $\theta_2$ rises from 0.4 to 0.7.",
     ),
     explore={"theta_1": 0.1, "until": 600},
+)
+sliver = model.equilibria(base | {"theta_1": 0.1, "theta_2": 0.968})
+infected_at_rest = sorted(E.point[x_i] for E in sliver if E.stable)
+paper.addition(
+    "two-stable",
+    "An established disease can persist where a new one could not invade.",
+    check.observed(
+        len(infected_at_rest) == 2 and infected_at_rest[0] == 0 < infected_at_rest[1],
+        r"With $\theta_1 = 0.1$, $\theta_2 = 0.968$ and the other values of section 5, both $E_4$ "
+        "and an $E_5$ are stable.",
+        "The stable equilibria have $x_i$ = {:.3g} and {:.3g}.".format(*infected_at_rest),
+    ),
 )
