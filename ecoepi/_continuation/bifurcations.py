@@ -20,7 +20,7 @@ from .._progress import progress
 from . import events
 from .branches import Curve
 from .continuation import Stretch
-from .subsystems import Atlas, Sheet, growth, no_jacobian
+from .subsystems import Atlas, Sheet, growth, limits
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -93,7 +93,8 @@ class Bifurcations(list[Bifurcation]):
     Attributes
     ----------
     note
-        Names the equilibria that have no Jacobian, whose changes of stability are not found.
+        What limits the result: why equilibria may be missing, and which have no Jacobian, so that
+        their changes of stability may not be found.
     """
 
     _model: System
@@ -102,6 +103,7 @@ class Bifurcations(list[Bifurcation]):
     _span: tuple[float, float]
     _branches: list[Branch] = field(default_factory=list)
     note: str = ""
+    _may_lack_equilibria: bool = False
 
     def plot(
         self,
@@ -128,7 +130,9 @@ class Bifurcations(list[Bifurcation]):
         return "\n".join(filter(None, [*map(repr, self), self._remark()]))
 
     def _remark(self) -> str:
-        return self.note if self else f"No bifurcation in this range. {self.note}".strip()
+        if self.note:
+            return self.note if self else f"No bifurcation was found. {self.note}"
+        return "" if self else "No bifurcation in this range."
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(repr(self))
@@ -271,5 +275,7 @@ def bifurcations(
         states = ByName(zip(system.equations, point, strict=True))
         result.append(Bifurcation(event.kind, value, states, event.supercritical, event.direction))
     result.sort(key=lambda b: (float(f"{b.value:.8g}"), b.kind, *b.point.values()))
-    result.note = no_jacobian([c.sheet.names for c in search.curves if not c.sheet.smooth])
+    unjudged = [curve.sheet.names for curve in search.curves if not curve.sheet.smooth]
+    result.note = limits(search.atlas.doubts, unjudged)
+    result._may_lack_equilibria = bool(search.atlas.doubts)
     return result

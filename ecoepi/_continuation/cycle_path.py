@@ -27,6 +27,7 @@ VANISHED = np.log(1e4)  # a population on its way out has fallen so far
 UNBOUNDED = 1e9  # growth, from the Hopf point, that counts as without bound
 LONGEST_PERIOD = 1000  # as a multiple of the period at the Hopf point
 SLOWING = 0.8  # a parameter that tends to a limit moves this much less as the period doubles
+NEAR_LIMIT = 0.02  # and it counts as having reached that limit if it cannot be further than this
 NOISE = 1e-8  # the least error to assume in a multiplier
 
 
@@ -222,13 +223,13 @@ class Path:
     def _remaining(self) -> float:
         """How much further the parameter could move while the period grows without bound.
 
-        It must have moved clearly less in the period's last doubling than in the one before.
+        It is finite if the move in the period's last doubling was clearly less than the one before.
         """
         periods, values = np.array([node.orbit.z[-2:] for node in self.nodes]).T
         marks = np.interp(periods[-1] - np.log([4, 2, 1]), np.maximum.accumulate(periods), values)
         earlier, later = np.diff(marks)
         if abs(later) > SLOWING * abs(earlier) + AT_REST:
-            raise self._lost(self.nodes[-1].orbit)
+            return np.copysign(np.inf, later)
         return later * SLOWING / (1 - SLOWING)
 
     def _limit(self, rest: float) -> str | None:
@@ -240,7 +241,11 @@ class Path:
         lows, highs = orbit.states.min(axis=0), orbit.states.max(axis=0)
         if orbit.period > LONGEST_PERIOD * self.nodes[0].orbit.period:
             self.beyond = self._remaining()
-            return "period"
+            limit = orbit.parameter + self.beyond
+            if abs(self.beyond) < NEAR_LIMIT and self.edges[0] < limit < self.edges[1]:
+                return "period"
+            self.beyond = np.copysign(np.inf, self.beyond)
+            return "stopped"
         recent = [node.orbit for node in self.nodes[-6:]]
         if len(recent) < 6 or np.ptp([o.parameter for o in recent]) > rest:
             return None

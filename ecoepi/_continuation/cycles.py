@@ -27,6 +27,7 @@ ENDINGS = {
     "period": "the period grows without bound",
     "boundary": "a population reaches zero",
     "unbounded": "the cycle grows without bound",
+    "stopped": "we stopped, since the period is very long",
 }
 
 
@@ -115,7 +116,8 @@ class CycleBranch:
     end
         Why it ends. "range": it leaves the range. "hopf": it shrinks into another Hopf point.
         "period": the period grows without bound, as near a homoclinic orbit. "boundary": a
-        population reaches zero. "unbounded": a state grows without bound.
+        population reaches zero. "unbounded": a state grows without bound. "stopped": the period has
+        grown a thousandfold and no end is in sight, so the branch was not followed further.
     end_value
         The parameter there. For a limit, it is the last value that was reached.
     """
@@ -146,7 +148,7 @@ class Cycles:
         Where another branch of cycles crosses, as when an absent population can first invade.
         The cycles that are born here or at a period doubling are not followed.
     equilibria
-        The `Bifurcations` of the equilibria in the same range.
+        The `Bifurcations` of the equilibria in the same range. Its `note` limits the cycles too.
     """
 
     branches: list[CycleBranch]
@@ -193,12 +195,17 @@ class Cycles:
 
     def __repr__(self) -> str:
         lines = map(repr, [*self.branches, *self.bifurcations, *self.branch_points])
-        return "\n".join(lines) or "No Hopf point in this range."
+        return "\n".join(filter(None, [*lines, self._remark()]))
+
+    def _remark(self) -> str:
+        if note := self.equilibria.note:
+            return note if self.branches else f"No Hopf point was found. {note}"
+        return "" if self.branches else "No Hopf point in this range."
 
     def _repr_html_(self) -> str:
         name = _markup.tex(self.equilibria._parameter)
         head = [f"Hopf point at {name}", "bifurcations of the cycles", f"ends at {name}", "because"]
-        return _markup.html_table(head, self._rows(), "" if self.branches else repr(self))
+        return _markup.html_table(head, self._rows(), self._remark())
 
 
 def _path(found: Bifurcations, hopf: Bifurcation, goals: list[Bifurcation]) -> Path | None:

@@ -125,6 +125,7 @@ def bifurcation_diagram(
         axes.plot([c.value] * 2, c.cycle.extent[x], marker, **style)
     entries = {name: handle for handle, name in zip(*axes.get_legend_handles_labels(), strict=True)}
     entries = {name: entries[name] for name in ("stable", "unstable") if name in entries} | entries
-    legend_below(axes, entries, columns=4, narrow=2 if cycles else 3)
+    title = "Some equilibria may be missing" if found._may_lack_equilibria else ""
+    legend_below(axes, entries, columns=4, narrow=2 if cycles else 3, title=title)
     axes.set(xlabel=label(model, found._parameter), ylabel=label(model, x), xlim=found._span)
     return axes

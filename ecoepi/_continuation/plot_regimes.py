@@ -92,10 +92,9 @@ def regime_map(
         name: Patch(facecolor=color, edgecolor="#888888", linewidth=0.5, label=name)
         for color, name in sorted(looks, key=lambda look: ranks.get(look[1], len(ranks)))
     }
-    legend_below(axes, patches, columns=3, narrow=1)
-    if found.undecided:
-        title = "Equilibria with no Jacobian may attract too"
-        axes.get_legend().set_title(title, prop={"size": 8.5})
+    cautions = ["Some equilibria may be missing"] if found._doubts else []
+    cautions += ["Equilibria with no Jacobian may attract too"] if found.undecided else []
+    legend_below(axes, patches, columns=3, narrow=1, title="\n".join(cautions))
     (across, xlim), (up, ylim) = found._spans.items()
     axes.set(xlabel=tex(across), xlim=xlim, ylabel=tex(up), ylim=ylim)
     return axes

@@ -1,7 +1,7 @@
 """Which equilibria are stable over a plane of two parameters."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import product
 from typing import TYPE_CHECKING
@@ -14,7 +14,7 @@ from .._model.names import key
 from .._model.system import System, Values, read_others, read_span
 from .._progress import progress
 from .grid import Flood
-from .subsystems import Atlas, no_jacobian
+from .subsystems import Atlas, limits
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -46,6 +46,12 @@ class Regimes:
     y: np.ndarray
     stable: dict[tuple[str, ...], np.ndarray]
     undecided: dict[tuple[str, ...], np.ndarray] = field(default_factory=dict)
+    _doubts: Sequence[str] = ()
+
+    @property
+    def note(self) -> str:
+        """Why equilibria may be missing, and which have no Jacobian. It is empty if all is well."""
+        return limits(self._doubts, self.undecided)
 
     def plot(
         self,
@@ -73,7 +79,7 @@ class Regimes:
         text = f"Stable: {'; '.join(shares) or 'nothing'} of the plane"
         if (several := sum(self.stable.values(), np.zeros(1)) > 1).any():
             text += f", and more than one equilibrium in {several.mean():.1%}"
-        return f"{text}. {no_jacobian(self.undecided)}" if self.undecided else text
+        return f"{text}. {self.note}" if self.note else text
 
 
 class _Search:
@@ -196,4 +202,5 @@ def regimes(system: System, values: Values, spans: Values, *, points: int = 150)
     )
     with np.errstate(all="ignore"):
         search = _Search(Atlas(system, others, varied, "numpy"), x, y)
-        return Regimes(ends, x, y, search.counts(smooth=True), search.counts(smooth=False))
+        stable, undecided = search.counts(smooth=True), search.counts(smooth=False)
+    return Regimes(ends, x, y, stable, undecided, search.atlas.doubts)

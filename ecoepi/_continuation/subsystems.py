@@ -8,7 +8,7 @@ import sympy as sp
 from scipy import linalg
 
 from .._errors import SolverError
-from .._exact.faces import Face, faces
+from .._exact.faces import Face, survey
 from .._exact.roots import has_jacobian, isolated_points, slopes
 from .._model.system import Exact, System, require_given
 from .._simulation.compiled import compile_formulas
@@ -110,11 +110,15 @@ class Sheet:
 
 
 class Atlas:
-    """All sheets of a model in which the parameters `varied` move and the `others` are fixed."""
+    """All sheets of a model in which the parameters `varied` move and the `others` are fixed.
+
+    `doubts` gathers the reasons why a list of equilibria may have lacked some.
+    """
 
     def __init__(self, system: System, others: Exact, varied: list[sp.Symbol], module: str) -> None:
         self.system, self.others, self.varied, self.module = system, others, varied, module
-        self.sheets = [Sheet(self, face) for face in faces(system, others)]
+        faces, self.doubts = survey(system, others)
+        self.sheets = [Sheet(self, face) for face in faces]
 
     def jacobian(self, zeros: Exact) -> sp.ImmutableMatrix:
         """The model's Jacobian with the populations in `zeros` gone, and a step at each kink."""
@@ -130,8 +134,10 @@ class Atlas:
         rounded = [sp.Rational(f"{value:.13g}") for value in place]  # short numbers are quicker
         values = self.others | dict(zip(self.varied, rounded, strict=True))
         require_given(self.system, values)
+        points, doubts = isolated_points(self.system, values)
+        self.doubts += [doubt for doubt in doubts if doubt not in self.doubts]
         found = []
-        for point in isolated_points(self.system, values):
+        for point in points:
             if np.abs(point).max() > VAST:
                 continue
             states = self.system.states
@@ -151,7 +157,11 @@ def growth(eigenvalues: np.ndarray, discrete: bool) -> np.ndarray:
     return np.abs(eigenvalues) - 1 if discrete else eigenvalues.real
 
 
-def no_jacobian(supports: Iterable[tuple[str, ...]]) -> str:
-    """A note on the equilibria, named by the states present, that eigenvalues cannot judge."""
-    named = " or ".join(", ".join(names) or "no population" for names in dict.fromkeys(supports))
-    return named and f"Equilibria with {named} have no Jacobian, so their stability is not judged."
+def limits(doubts: Sequence[str], no_jacobian: Iterable[tuple[str, ...]]) -> str:
+    """A note on what may be missing, and on the equilibria that eigenvalues cannot judge.
+
+    Those are named by the states present.
+    """
+    named = " or ".join(", ".join(names) or "no population" for names in dict.fromkeys(no_jacobian))
+    unjudged = f"Equilibria with {named} have no Jacobian, so their stability is not judged."
+    return " ".join([*doubts, unjudged] if named else doubts)

@@ -159,7 +159,7 @@ def _limit(expr: sp.Expr, zeros: Exact) -> sp.Expr:
             raise _Undefined
         if not limit.has(sp.Limit):
             return limit
-    if all(_is_share(leaf) for leaf in others):  # bounded, so they may be taken for constants
+    if all(_is_bounded(leaf, vanishing) for leaf in others):  # they may be taken for constants
         constants = {leaf: sp.Dummy(real=True) for leaf in others}
         if not any(d.has(*others) for d in denominators(expr)):
             limit = _rational_limit(expr.xreplace(constants), vanishing)
@@ -168,12 +168,20 @@ def _limit(expr: sp.Expr, zeros: Exact) -> sp.Expr:
     raise _Unknown
 
 
-def _is_share(leaf: sp.Expr) -> bool:
-    """Whether it is exp(-u) with u ≥ 0, such as the share of hosts that escape."""
+def _is_bounded(leaf: sp.Expr, vanishing: list[sp.Symbol]) -> bool:
+    """Whether it is exp(u), and no term of u can tend to +∞ as these populations vanish."""
+
+    def is_bounded_above(term: sp.Expr) -> bool:
+        top, bottom = term.as_numer_denom()
+        if top.is_nonpositive and bottom.is_nonnegative:
+            return True
+        top, bottom = term.as_independent(*vanishing, as_Add=False)[1].as_numer_denom()
+        return bool(top.is_nonnegative and (bottom - top).is_nonnegative)  # a share, like I/(I + Y)
+
     if not isinstance(leaf, sp.exp):
         return False
-    top, bottom = leaf.args[0].as_numer_denom()
-    return bool(top.is_nonpositive and bottom.is_nonnegative)
+    (u,) = leaf.args
+    return is_bounded_above(u) or all(map(is_bounded_above, sp.Add.make_args(u)))
 
 
 def _restricted(rate: sp.Expr, zeros: Exact) -> sp.Expr:
@@ -234,8 +242,3 @@ def survey(system: System, values: Exact) -> tuple[list[Face], list[str]]:
         found += _on_face(sp.Tuple(*divided), switches, zeros, system.states)
     doubts = dict.fromkeys(f for f in found if isinstance(f, str))
     return [f for f in found if isinstance(f, Face)], list(doubts)
-
-
-def faces(system: System, values: Exact) -> list[Face]:
-    """Each face on which the model is defined and might be at rest, smallest first."""
-    return survey(system, values)[0]

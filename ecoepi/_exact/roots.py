@@ -251,12 +251,12 @@ def has_jacobian(system: System, values: Exact, point: np.ndarray) -> bool:
     return slopes(system).near(balls(exact, FLOAT_BLUR), values) is not None
 
 
-def isolated_points(system: System, values: Exact) -> list[np.ndarray]:
-    """The equilibria as arrays, for following them as parameters change."""
-    found, _ = locate(system, values)
+def isolated_points(system: System, values: Exact) -> tuple[list[np.ndarray], list[str]]:
+    """The equilibria as arrays, to be followed, and the reasons why there may be others."""
+    found, doubts = locate(system, values)
     if any(one.family for one in found):
         advice = conservation.advice(system, values)
         raise ModelError(
             f"The model has a continuum of equilibria, which cannot be followed. {advice}".strip()
         )
-    return [np.array(_floats(one.point)) for one in found]
+    return [np.array(_floats(one.point)) for one in found], doubts

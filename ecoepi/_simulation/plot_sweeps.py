@@ -13,13 +13,23 @@ from .runs import fixed_steps
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+HUGE = 1e100  # an orbit that passes this has blown up
+SHADES: dict[str, dict[str, Any]] = {
+    "blows up": {"color": "#dddddd"},
+    "not computed": {"facecolor": "none", "edgecolor": "#bdbdbd", "hatch": "//"},
+}
 
-def legend_below(axes: Any, entries: Mapping[Any, Any], columns: int, narrow: int) -> None:
+
+def legend_below(
+    axes: "Axes", entries: Mapping[str, Any], columns: int, narrow: int, title: str = ""
+) -> None:
     """A legend under the axes, in fewer columns if they share the width of the figure."""
     wide = axes.get_position().width > 0.5
     axes.legend(
         entries.values(),
         entries,
+        title=title,
+        title_fontsize=8.5,
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
         borderaxespad=4,
@@ -29,6 +39,17 @@ def legend_below(axes: Any, entries: Mapping[Any, Any], columns: int, narrow: in
         borderpad=0.8,
         columnspacing=1.2,
     )
+
+
+def _blows_up(orbits: np.ndarray) -> np.ndarray:
+    """Which of the `orbits` [state, row, step] pass HUGE, other than by dividing by a lost state.
+
+    An orbit that jumps to infinity after a population was rounded to zero may do only that.
+    """
+    sizes = np.abs(orbits)
+    large = ((HUGE < sizes) & (sizes < np.inf)).any(axis=(0, 2))
+    dwindled = ((0 < sizes) & (sizes < 1 / HUGE)).any(axis=(0, 2))
+    return large | (np.isinf(sizes).any(axis=(0, 2)) & ~dwindled)
 
 
 def orbit_diagram(
@@ -44,7 +65,8 @@ def orbit_diagram(
 ) -> "Axes":
     """Draw the last 150 of `until` iterates of a map's `state`, for 500 values of a parameter.
 
-    Values at which the orbit blows up are shaded grey.
+    Returns the axes. Values at which the orbit blows up are shaded grey. Those at which it has no
+    value, as when both populations in a ratio fall below 1e-308, are hatched as "not computed".
 
     Examples
     --------
@@ -58,9 +80,8 @@ def orbit_diagram(
     numbers = [grid if p == varied else float(others[p]) for p in model.parameters]
     first = [float(v) for v in read_start(model, start).values()]
     orbits = fixed_steps(model, np.tile(first, (len(grid), 1)), numbers, np.arange(until + 1))
-    orbits = orbits[..., -150:]
-    (x,), lost = model.symbols([state]), ~(np.abs(orbits) < 1e100).all(axis=(0, 2))
-    tail = orbits[model.states.index(x)][~lost]
+    (x,), lost = model.symbols([state]), ~(np.abs(orbits[..., -150:]) < HUGE).all(axis=(0, 2))
+    tail = orbits[model.states.index(x), ~lost, -150:]
     axes.plot(
         np.repeat(grid[~lost], 150),
         tail.ravel(),
@@ -69,17 +90,11 @@ def orbit_diagram(
         markersize=1.2,
         markeredgewidth=0,
     )
-    if lost.any():
-        axes.fill_between(
-            grid,
-            0,
-            1,
-            where=lost,
-            transform=axes.get_xaxis_transform(),
-            color="#dddddd",
-            linewidth=0,
-            label="blows up",
-        )
-        axes.legend(fontsize=8.5, framealpha=0.85, edgecolor="none")
+    blown = lost & _blows_up(orbits)
+    for name, where in (("blows up", blown), ("not computed", lost & ~blown)):
+        if where.any():
+            band = {"transform": axes.get_xaxis_transform(), "linewidth": 0, "label": name}
+            axes.fill_between(grid, 0, 1, where=where, **band, **SHADES[name])
+            axes.legend(fontsize=8.5, framealpha=0.85, edgecolor="none")
     axes.set(xlabel=label(model, varied), ylabel=label(model, x), xlim=(grid[0], grid[-1]))
     return axes

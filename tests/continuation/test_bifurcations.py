@@ -312,3 +312,38 @@ def test_an_equilibrium_that_stays_on_a_kink_is_not_called_stable():
     found = model.regimes({}, {"p": (0, 3), "q": (0, 2)}, points=10)
     assert not found.stable and found.undecided["x", "y"].all()
     assert "no Jacobian" in model.bifurcations({"q": 1}, "p", (0, 3)).note
+
+
+def test_a_flip_where_the_shares_of_absent_populations_have_no_value():
+    model = Map(
+        {
+            "S": "S exp(r (1 - S))",
+            "I": "I exp(S/2 - 1 - Y/(Y + I))",
+            "Y": "Y exp(I/(Y + I) - 2)",
+        }
+    )
+    found = model.bifurcations({}, "r", (1, 3))
+    assert [(b.kind, b.value) for b in found] == [("flip", pytest.approx(2))]
+    assert "no Jacobian" in found.note
+
+
+INCOMPLETE = {
+    "no limit was found": {"x": "x (p - x)", "y": "y (z/(y + z))^q - 2y", "z": "-z"},
+    "numeric search": {"x": "p + q cos(x) - 2x"},
+    "The model jumps": {"x": P + Q * sp.Heaviside(X - 5) - X},
+}
+
+
+@pytest.mark.parametrize("reason", INCOMPLETE)
+def test_what_limits_the_equilibria_reaches_all_that_is_built_on_them(reason):
+    model = Model(INCOMPLETE[reason])
+    assert reason in model.equilibria({"p": 1, "q": 0.5}).note
+    cycles = model.cycles({"q": 0.5}, "p", (1, 2))
+    regimes = model.regimes({}, {"p": (1, 2), "q": (0.1, 0.9)}, points=2)
+    for result in (cycles, cycles.equilibria):
+        assert reason in repr(result) and reason in result._repr_html_()
+        assert "in this range" not in repr(result)
+    assert reason in regimes.note and reason in repr(regimes)
+    left, right = plot.panels("2d", "2d")[1]
+    for axes in (cycles.plot("x", ax=left), regimes.plot(ax=right)):
+        assert "may be missing" in axes.get_legend().get_title().get_text()

@@ -159,3 +159,19 @@ def test_cycles_with_no_multipliers_are_refused():
     model = circles("p - 1 - R", I="-I - I*Y/(I + Y)", Y="I*Y/(I + Y) - 2Y")
     with pytest.raises(SolverError, match="no Jacobian"):
         model.cycles({}, "p", (0, 2))
+
+
+SLOW = {
+    "Brusselator": (Model({"u": "p + u^2 w - 5u", "w": "4u - u^2 w"}), (0.02, 3), 0.04),
+    "a limit just past the range": (circles("1 - p - R", "p"), (1e-4, 2), 5e-4),
+    "no limit": (circles("p - 1 - R", "exp(-5R)"), (0, 4), 3.9),
+}
+
+
+@pytest.mark.parametrize("name", SLOW)
+def test_a_long_period_is_no_end(name):
+    model, span, further = SLOW[name]
+    found = model.cycles({}, "p", span)
+    assert [b.end for b in found.branches] == ["stopped"] and "we stopped" in repr(found)
+    with pytest.raises(SolverError, match="cannot be followed past"):
+        found.at(further)

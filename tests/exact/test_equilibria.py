@@ -11,7 +11,7 @@ import sympy as sp
 
 from ecoepi import Map, Model, ModelError, SolverError, check, jury, routh_hurwitz
 from ecoepi._errors import time_limit
-from ecoepi._exact.faces import faces
+from ecoepi._exact.faces import survey
 from ecoepi._exact.stability import condition
 
 
@@ -145,7 +145,7 @@ def chain(stages):
 def test_a_long_chain_has_two_faces_and_closed_forms(stages):
     model = chain(stages)
     values = {p.name: 1 + i for i, p in enumerate(model.parameters)} | {"mu": 0.01}
-    assert len(faces(model, {})) == 2
+    assert len(survey(model, {})[0]) == 2
     (_, endemic), (_, numeric) = model.equilibria(), model.equilibria(values)
     formulas = [float(model.substitute(v, values)) for v in endemic.point.values()]
     assert formulas == pytest.approx(list(numeric.point.values()))

@@ -83,7 +83,7 @@ def test_ratio_dependence_extends_to_zero():
     for found in (model.equilibria(), model.equilibria({})):
         assert points(found) == [(0, 0, 0), (1, 0, 0)] and found.complete
     assert "S = 1, I = 0, Y = 0: no Jacobian" in repr(found)
-    assert np.array_equal(roots.isolated_points(model, {}), [[0, 0, 0], [1, 0, 0]])
+    assert np.array_equal(roots.isolated_points(model, {})[0], [[0, 0, 0], [1, 0, 0]])
 
 
 def test_a_pole_does_not_extend():

@@ -127,6 +127,23 @@ def test_an_orbit_diagram_shows_period_two_and_blow_up():
     plot.orbit_diagram(Map({"x": "r*x(1 - x)"}), {}, "r", (3.1, 4.2), {"x": 0.3}, "x", ax=ax)
     r, x = ax.lines[0].get_data()
     assert len(set(x[r == r[0]].round(8))) == 2 and r.max() <= 4
+    assert [text.get_text() for text in ax.get_legend().texts] == ["blows up"]
+
+
+@pytest.mark.parametrize(
+    ("others", "label"),
+    [
+        ({"I": "I exp(S/2 - 1 - Y/(Y + I))", "Y": "Y exp(I/(Y + I) - 2)"}, "not computed"),
+        ({"I": "I/3", "Y": "1/(1 + log(I)^2) - log(I)"}, "not computed"),
+        ({"I": "I/3", "Y": "sqrt(Y - 1)"}, "not computed"),
+        ({"I": "I/3", "Y": "2Y"}, "blows up"),
+        ({"I": "I", "Y": "exp(Y)"}, "blows up"),
+    ],
+)
+def test_an_orbit_that_has_no_value_is_not_said_to_blow_up(others, label):
+    model, start = Map({"S": "S exp(r (1 - S))"} | others), {"S": 0.5, "I": 0.1, "Y": 0.1}
+    ax = plot.orbit_diagram(model, {}, "r", (1, 3), start, "S", ax=plot.panels()[1][0])
+    assert [text.get_text() for text in ax.get_legend().texts] == [label]
 
 
 def test_the_explorers_settings_are_checked_and_its_labels_are_text():
