@@ -1,8 +1,9 @@
 """The README says what the code and the book do."""
 
 import re
-from collections import Counter
 from pathlib import Path
+
+from book import ledgers, tallies
 
 README = (Path(__file__).parents[2] / "README.md").read_text(encoding="utf-8")
 
@@ -16,13 +17,9 @@ def test_the_example_prints_what_is_shown(capsys):
     assert capsys.readouterr().out == blocks("text")
 
 
-def test_the_counts_are_those_of_the_book(claims):
-    assert f"Of {len(claims)} claims" in README
-    for verdict, count in Counter(claim["verdict"] for claim in claims).items():
-        assert re.search(rf"\b{count} (are )?{verdict}", README), (count, verdict)
-    errata = [c for c in claims if c["verdict"] == "refuted" and not (c["root"] or c["copy_doubt"])]
-    grave = sum(claim["severity"] == "conclusion" for claim in errata)
-    assert f" {len(errata)} errata, of which {grave} change a result" in README
+def test_the_counts_are_those_of_the_book():
+    every_ledger = [ledgers.current(paper) for paper in ledgers.papers()]
+    assert re.sub("<.*?>", "", tallies.sentences(every_ledger)) in README
 
 
 def test_the_links_lead_to_files(root):
