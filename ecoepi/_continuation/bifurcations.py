@@ -19,8 +19,8 @@ from .._model.system import Exact, System, Values, read_others, read_span
 from .._progress import progress
 from . import events
 from .branches import Curve
-from .continuation import Stretch
-from .subsystems import Atlas, Sheet, growth, limits
+from .continuation import Scaling
+from .subsystems import ContinuationProblem, Subsystem, growth, limits, remark
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,7 +33,7 @@ BESIDE = 1.3e-6  # how near to a crossing the search for a very short branch loo
 NARROWEST = 1e-9  # no branch is sought between two values that are closer than this
 ZERO = 1e-11  # a smaller value is zero but for rounding
 
-Seeds = list[tuple[Sheet, np.ndarray]]
+Seeds = list[tuple[Subsystem, np.ndarray]]
 
 
 @dataclass(frozen=True, repr=False)
@@ -130,9 +130,7 @@ class Bifurcations(list[Bifurcation]):
         return "\n".join(filter(None, [*map(repr, self), self._remark()]))
 
     def _remark(self) -> str:
-        if self.note:
-            return self.note if self else f"No bifurcation was found. {self.note}"
-        return "" if self else "No bifurcation in this range."
+        return remark("bifurcation", bool(self), self.note)
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(repr(self))
@@ -142,83 +140,83 @@ class Bifurcations(list[Bifurcation]):
         return _markup.html_table(head, [b._row() for b in self], self._remark())
 
 
-def _values_where(atlas: Atlas, face: Face, condition: sp.Expr) -> Iterator[float]:
+def _values_where(problem: ContinuationProblem, face: Face, condition: sp.Expr) -> Iterator[float]:
     """The values of the parameter at which `condition` is zero at an equilibrium of `face`."""
-    unknowns, equations = [*face.unknowns, *atlas.varied], [*face.equations, condition]
+    unknowns, equations = [*face.unknowns, *problem.varied], [*face.equations, condition]
     wider = replace(face, unknowns=unknowns, equations=equations, bounds=())
     with suppress(GaveUp, TooLarge, ZeroDivisionError):
         yield from (float(point[unknowns[-1]]) for point, family in exactly(wider) if not family)
 
 
-def _invasion_values(atlas: Atlas) -> Iterator[float]:
+def _invasion_values(problem: ContinuationProblem) -> Iterator[float]:
     """Where absent populations can first invade, as far as exact algebra can tell."""
-    system = atlas.system
-    for sheet in atlas.sheets:
-        absent = [i for i in range(len(system.states)) if i not in sheet.present]
-        if sheet.smooth and absent:
-            matrix = sheet.matrix[absent, absent] - int(system.discrete) * sp.eye(len(absent))
+    system = problem.system
+    for subsystem in problem.subsystems:
+        absent = [i for i in range(len(system.states)) if i not in subsystem.present]
+        if subsystem.smooth and absent:
+            matrix = subsystem.matrix[absent, absent] - int(system.discrete) * sp.eye(len(absent))
             for rows in matrix.strongly_connected_components():
-                yield from _values_where(atlas, sheet.face, determinant(matrix[rows, rows]))
+                yield from _values_where(problem, subsystem.face, determinant(matrix[rows, rows]))
 
 
-def _turning_values(atlas: Atlas) -> Iterator[float]:
+def _turning_values(problem: ContinuationProblem) -> Iterator[float]:
     """Where branches turn or reach the border of their piece, as far as exact algebra can tell.
 
     A small closed branch that lies between the seeds shows only here.
     """
-    for face in (sheet.face for sheet in atlas.sheets):
+    for face in (subsystem.face for subsystem in problem.subsystems):
         if face.unknowns and len(face.equations) == len(face.unknowns):
             turning = determinant(sp.Matrix(face.equations).jacobian(face.unknowns))
             for condition in (turning, *(bound.gap for bound in face.bounds)):
-                yield from _values_where(atlas, face, condition)
+                yield from _values_where(problem, face, condition)
 
 
 class _Search:
     """Follow every branch that some seed meets, and seed again wherever another could hide."""
 
-    def __init__(self, atlas: Atlas, span: tuple[float, float]) -> None:
-        self.atlas, self.span, self.width = atlas, span, span[1] - span[0]
+    def __init__(self, problem: ContinuationProblem, span: tuple[float, float]) -> None:
+        self.problem, self.span, self.width = problem, span, span[1] - span[0]
         self.curves: list[Curve] = []
         self.events: list[events.Event] = []
         self.ends: list[events.End] = []
         seeds = self._solve([span[0] + share * self.width for share in SEEDS])
-        self.turns = {p for p in _turning_values(atlas) if span[0] < p < span[1]}
-        self.stretch = self._coordinates(seeds)
+        self.turns = {p for p in _turning_values(problem) if span[0] < p < span[1]}
+        self.scaling = self._coordinates(seeds)
         self._follow(seeds)
         self._fill_gaps()
-        loose = events.unmatched(self.events, self.ends, self.stretch)
+        loose = events.unmatched(self.events, self.ends, self.scaling)
         beside = [value + side * BESIDE * self.reach(value) for value in loose for side in (-1, 1)]
         self._follow(self._solve(beside))
 
     def reach(self, value: float) -> float:
-        """The width of the range, or less where `stretch` magnifies it."""
-        return min(self.width, 100 * (self.stretch.scale[-1] + abs(value)))
+        """The width of the range, or less where `scaling` magnifies it."""
+        return min(self.width, 100 * (self.scaling.scale[-1] + abs(value)))
 
     def _solve(self, values: list[float]) -> Seeds:
         inside = [value for value in values if self.span[0] < value < self.span[1]]
         return [
-            seed for value in progress(inside, "equilibria") for seed in self.atlas.solve([value])
+            seed for value in progress(inside, "equilibria") for seed in self.problem.solve([value])
         ]
 
-    def _coordinates(self, seeds: Seeds) -> Stretch:
+    def _coordinates(self, seeds: Seeds) -> Scaling:
         """Linear up to a fifth of each state's usual size, and a fiftieth of the range's.
 
         That shrinks to fit a threshold far nearer to zero, such as a rate of mass action.
         """
-        sizes: list[list[float]] = [[] for _ in self.atlas.system.states]
-        for sheet, z in seeds:
-            for i, size in zip(sheet.present, np.abs(z), strict=False):
+        sizes: list[list[float]] = [[] for _ in self.problem.system.states]
+        for subsystem, z in seeds:
+            for i, size in zip(subsystem.present, np.abs(z), strict=False):
                 sizes[i] += [size] if size else []
         usual = [np.median(column or 1.0) / 5 for column in sizes]
-        known = (*self.turns, *_invasion_values(self.atlas))
+        known = (*self.turns, *_invasion_values(self.problem))
         near = [100 * abs(p) for p in known if p and self.span[0] < p < self.span[1]]
         linear = min([np.abs(self.span).max() / 50, *near])
-        return Stretch.of(np.array([*usual, linear]), self.span, length=6)
+        return Scaling.of(np.array([*usual, linear]), self.span, length=6)
 
     def _follow(self, seeds: Seeds) -> None:
-        for sheet, z in seeds:
-            if not any(curve.sheet is sheet and curve.passes(z) for curve in self.curves):
-                self.curves.append(curve := Curve(sheet, self.stretch, self.span, z))
+        for subsystem, z in seeds:
+            if not any(curve.subsystem is subsystem and curve.passes(z) for curve in self.curves):
+                self.curves.append(curve := Curve(subsystem, self.scaling, self.span, z))
                 self.events += events.within(curve)
                 self.ends += events.ends(curve)
 
@@ -238,9 +236,9 @@ class _Search:
 
 def _branch(curve: Curve) -> Branch:
     places = np.array([curve.place(u) for u in curve.nodes])
-    rates = growth(np.linalg.eigvals(curve.matrices), curve.sheet.system.discrete)
-    stable = (rates.max(axis=1, initial=-np.inf) < 0) & curve.sheet.smooth
-    unstable = ~stable if curve.sheet.smooth else rates.max(axis=1, initial=0) > 0
+    rates = growth(np.linalg.eigvals(curve.matrices), curve.subsystem.system.discrete)
+    stable = (rates.max(axis=1, initial=-np.inf) < 0) & curve.subsystem.smooth
+    unstable = ~stable if curve.subsystem.smooth else rates.max(axis=1, initial=0) > 0
     return Branch(places[:, -1], places[:, :-1], stable, unstable)
 
 
@@ -264,10 +262,10 @@ def bifurcations(
     (varied,), others = read_others(system, values, [parameter])
     result = Bifurcations(system, others, varied, read_span(varied, span))
     with np.errstate(all="ignore"):
-        search = _Search(Atlas(system, others, [varied], "math"), result._span)
+        search = _Search(ContinuationProblem(system, others, [varied], "math"), result._span)
         result._branches = [_branch(curve) for curve in search.curves]
         found = events.combined(
-            search.events, search.ends, search.curves, search.stretch, system.discrete
+            search.events, search.ends, search.curves, search.scaling, system.discrete
         )
     for event in found:
         *point, value = event.place.tolist()
@@ -275,7 +273,7 @@ def bifurcations(
         states = ByName(zip(system.equations, point, strict=True))
         result.append(Bifurcation(event.kind, value, states, event.supercritical, event.direction))
     result.sort(key=lambda b: (float(f"{b.value:.8g}"), b.kind, *b.point.values()))
-    unjudged = [curve.sheet.names for curve in search.curves if not curve.sheet.smooth]
-    result.note = limits(search.atlas.doubts, unjudged)
-    result._may_lack_equilibria = bool(search.atlas.doubts)
+    unjudged = [curve.subsystem.names for curve in search.curves if not curve.subsystem.smooth]
+    result.note = limits(search.problem.doubts, unjudged)
+    result._may_lack_equilibria = bool(search.problem.doubts)
     return result

@@ -1,4 +1,4 @@
-"""Follow one branch of equilibria as a parameter moves."""
+"""Follow one branch of equilibria as a parameter moves, by pseudo-arclength continuation."""
 
 from functools import cached_property
 from itertools import islice
@@ -6,8 +6,8 @@ from itertools import islice
 import numpy as np
 
 from .._errors import SolverError
-from .continuation import CONVERGED, NEARLY_CONVERGED, Stretch, march
-from .subsystems import Sheet
+from .continuation import CONVERGED, NEARLY_CONVERGED, Scaling, march
+from .subsystems import Subsystem
 
 LONGEST, MOST_STEPS = 0.04, 20_000
 BEND = 0.1  # a correction may be this share of its step, or it may have jumped to another branch
@@ -15,26 +15,24 @@ SAME_WAY = 0.99  # the cosine between the tangents of neighbouring nodes
 PRESENT = 1e-9  # a smaller population cannot be told from zero, given CONVERGED
 AT_AN_EDGE = 1e-3  # a branch that stops further than this from every edge is lost
 ON_THE_CURVE = 1e-6  # a point this near is one of the curve's own
-FAR, INFINITE = (
-    10,
-    16,
-)  # past exp(10) times its usual size a branch may stop, and at exp(16) it does
+FAR = 10  # past exp(10) times its usual size, a branch may stop
+INFINITE = 16  # and at exp(16) times that size it does
 
 
 class Curve:
-    """The branch through `seed`, as `nodes` in the coordinates of `stretch`.
+    """The branch through `seed`, as `nodes` in the coordinates of `scaling`.
 
     It runs to the ends of the range, to where a population reaches zero, to the border of its
-    sheet's piece, or to infinity. All distances here are in those coordinates.
+    subsystem's piece, or to infinity. All distances here are in those coordinates.
     """
 
     def __init__(
-        self, sheet: Sheet, stretch: Stretch, span: tuple[float, float], seed: np.ndarray
+        self, subsystem: Subsystem, scaling: Scaling, span: tuple[float, float], seed: np.ndarray
     ) -> None:
-        kept = [*sheet.present, -1]
-        self.sheet, self.stretch = sheet, Stretch(stretch.scale[kept], stretch.factor[kept])
-        self.edges = [stretch.scaled(end)[-1] for end in span]
-        first = self.stretch.scaled(seed)
+        kept = [*subsystem.present, -1]
+        self.subsystem, self.scaling = subsystem, Scaling(scaling.scale[kept], scaling.factor[kept])
+        self.edges = [scaling.scaled(end)[-1] for end in span]
+        first = self.scaling.scaled(seed)
         direction = self.tangent(first, np.eye(len(seed))[-1])
         self.nodes, self.closed = self._march(first, direction)
         if not self.closed:
@@ -42,8 +40,8 @@ class Curve:
 
     def _linear(self, u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         n = len(u) - 1
-        numbers = np.array(self.sheet.evaluate(self.stretch.real(u).tolist()), dtype=float)
-        return numbers[:n], numbers[n:].reshape(n, n + 1) * self.stretch.slope(u)
+        numbers = np.array(self.subsystem.evaluate(self.scaling.real(u).tolist()), dtype=float)
+        return numbers[:n], numbers[n:].reshape(n, n + 1) * self.scaling.slope(u)
 
     def correct(self, u: np.ndarray, normal: np.ndarray) -> np.ndarray | None:
         """Newton's method within the plane through `u` with this `normal`."""
@@ -66,14 +64,15 @@ class Curve:
 
     def room(self, u: np.ndarray) -> dict[str, float]:
         """How far `u` is from each kind of edge."""
+        borders = self.subsystem.borders
         try:
-            gaps = self.sheet.gaps(self.stretch.real(u).tolist()) if self.sheet.borders else []
-            border = min((float(gaps[i]) for i in self.sheet.borders), default=np.inf)
+            gaps = self.subsystem.gaps(self.scaling.real(u).tolist()) if borders else []
+            border = min((float(gaps[i]) for i in borders), default=np.inf)
         except (ArithmeticError, ValueError, TypeError):
             border = -np.inf
         return {
             "range": min(u[-1] - self.edges[0], self.edges[1] - u[-1]),
-            "zero": u[:-1][self.sheet.bounded].min(initial=np.inf) - PRESENT,
+            "zero": u[:-1][self.subsystem.bounded].min(initial=np.inf) - PRESENT,
             "border": border,
         }
 
@@ -111,7 +110,8 @@ class Curve:
             if height(new) > infinite:
                 break
         if not self.edge(nodes[-1]) and height(nodes[-1]) < FAR:
-            at = dict(zip(self.sheet.unknowns, self.stretch.real(nodes[-1]).tolist(), strict=True))
+            last = self.scaling.real(nodes[-1]).tolist()
+            at = dict(zip(self.subsystem.unknowns, last, strict=True))
             raise SolverError(f"A branch of equilibria cannot be followed past {at}.")
         return nodes, False
 
@@ -125,7 +125,7 @@ class Curve:
         return point is not None and bool(np.abs(point - u).max() < ON_THE_CURVE)
 
     def passes(self, seed: np.ndarray) -> bool:
-        u = self.stretch.scaled(seed)
+        u = self.scaling.scaled(seed)
         distances = np.linalg.norm(np.array(self.nodes) - u, axis=1)
         near = np.flatnonzero(distances[:-1] < 2 * LONGEST)
         return distances.min() < ON_THE_CURVE or any(
@@ -143,19 +143,19 @@ class Curve:
         for nudge in (0, 1e-7, 1e-6, -1e-5):  # Newton fails exactly where two branches cross
             if (point := self.correct(guess + nudge * chord, chord)) is not None:
                 return point
-        near = self.stretch.real(guess).tolist()
+        near = self.scaling.real(guess).tolist()
         raise SolverError(f"A branch of equilibria was lost near {near}.")
 
     def place(self, u: np.ndarray) -> np.ndarray:
         """All states at `u`, absent ones too, and then the parameter."""
-        z = np.zeros(len(self.sheet.system.states) + 1)
-        z[[*self.sheet.present, -1]] = self.stretch.real(u)
+        z = np.zeros(len(self.subsystem.system.states) + 1)
+        z[[*self.subsystem.present, -1]] = self.scaling.real(u)
         return z
 
     def matrix(self, u: np.ndarray) -> np.ndarray:
-        """The Jacobian at `u`, in the states that the sheet can judge."""
-        entries = self.sheet.jacobian(self.stretch.real(u).tolist())
-        return np.array(entries, dtype=float).reshape(self.sheet.matrix.shape)
+        """The Jacobian at `u`, in the states that the subsystem can judge."""
+        entries = self.subsystem.jacobian(self.scaling.real(u).tolist())
+        return np.array(entries, dtype=float).reshape(self.subsystem.matrix.shape)
 
     @cached_property
     def matrices(self) -> np.ndarray:

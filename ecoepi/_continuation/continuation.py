@@ -35,7 +35,7 @@ def march(first: N, advance: Callable[[N, float], N | None], longest: float) -> 
 
 
 @dataclass(frozen=True)
-class Stretch:
+class Scaling:
     """Coordinates u = factor · asinh(z / scale). They are linear near zero and logarithmic far
     from it, so that a step means the same for 0.01 and for millions."""
 
@@ -43,7 +43,7 @@ class Stretch:
     factor: np.ndarray
 
     @classmethod
-    def of(cls, sizes: np.ndarray, span: tuple[float, float], length: float) -> "Stretch":
+    def of(cls, sizes: np.ndarray, span: tuple[float, float], length: float) -> "Scaling":
         """For numbers of these `sizes`. The last is a parameter, whose `span` gets this length."""
         factor = np.ones(len(sizes))
         factor[-1] = length / np.ptp(np.arcsinh(np.array(span) / sizes[-1]))

@@ -7,7 +7,7 @@ from .._model.system import Exact, System
 from .._simulation.compiled import compile_formulas
 from .._simulation.rates import forms, precise, relative, stacked
 from .collocation import FEWEST_PIECES, Orbit, knots
-from .continuation import Stretch
+from .continuation import Scaling
 
 RANGE_LENGTH = 4  # of the parameter's range, in units in which a state grows e-fold
 ON_THE_AXIS = 1e-5  # real over imaginary part of the eigenvalue at a Hopf point
@@ -50,7 +50,7 @@ class CycleSpace:
         self.is_log = (form.positive | form.rooted)[self.present] & (self.centre > 0)
         self._compile(others, parameter, absent)
         near_zero = max(abs(value) / 2, (span[1] - span[0]) * 1e-6) if value else np.ptp(span)
-        self.axis = Stretch.of(np.array([near_zero]), span, RANGE_LENGTH)
+        self.axis = Scaling.of(np.array([near_zero]), span, RANGE_LENGTH)
         self.sizes = np.ones(len(self.present))
         if mode := self._mode(self.coordinate(value)):
             self.sizes = self._natural_sizes(self.coordinate(value), *mode)

@@ -17,6 +17,7 @@ from .._simulation.runs import Run
 from .bifurcations import Bifurcation, Bifurcations, bifurcations
 from .cycle_path import Node, Path
 from .cycle_space import CycleSpace
+from .subsystems import remark
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -198,9 +199,7 @@ class Cycles:
         return "\n".join(filter(None, [*lines, self._remark()]))
 
     def _remark(self) -> str:
-        if note := self.equilibria.note:
-            return note if self.branches else f"No Hopf point was found. {note}"
-        return "" if self.branches else "No Hopf point in this range."
+        return remark("Hopf point", bool(self.branches), self.equilibria.note)
 
     def _repr_html_(self) -> str:
         name = _markup.tex(self.equilibria._parameter)

@@ -9,7 +9,7 @@ import sympy as sp
 from scipy import optimize
 
 from .branches import AT_AN_EDGE, Curve
-from .continuation import CONVERGED, Stretch, pairs, sign_changes
+from .continuation import CONVERGED, Scaling, pairs, sign_changes
 from .normal_form import supercritical
 from .subsystems import growth
 
@@ -21,7 +21,7 @@ REAL = 1e-7  # an imaginary part this small, as a share of the largest eigenvalu
 STEEP = 1.001  # any dip in a test is searched, unless it is as flat as rounding
 INWARDS = (1e-5, 1e-4)  # where a branch is probed: clear of rounding, and still near its end
 
-#: Distances in stretched coordinates, for the states and the parameter, within which two reports
+#: Distances in scaled coordinates, for the states and the parameter, within which two reports
 #: are of one event. Where two branches cross, Newton's method is less sharp.
 SAME, SAME_CROSSING = (1e-4, 1e-9), (1e-3, 1e-6)
 
@@ -55,7 +55,7 @@ class _Block:
     so that a crossing in another block cannot cancel a change of sign."""
 
     def __init__(self, curve: Curve, rows: list[int]) -> None:
-        self.curve, self.rows, self.discrete = curve, rows, curve.sheet.system.discrete
+        self.curve, self.rows, self.discrete = curve, rows, curve.subsystem.system.discrete
         self.spectra = np.linalg.eigvals(curve.matrices[:, rows][:, :, rows])
 
     def matrix(self, s: float) -> np.ndarray:
@@ -108,14 +108,14 @@ class _Block:
 
     def _classify(self, kind: str, low: float, s: float, high: float) -> Event | None:
         """The bifurcation, if any, behind a change of sign at `s`."""
-        event = Event(kind, self.curve.place(self.curve.at(s)), self.curve.sheet.present)
+        event = Event(kind, self.curve.place(self.curve.at(s)), self.curve.subsystem.present)
         roots = np.linalg.eigvals(self.matrix(s))
         gaps = np.abs(_tests(roots, self.discrete)[kind])
         nearby = np.abs(self.spectra[int(low) : int(high) + 2]).max()
         if gaps.min() > JUMP * nearby:
             sides = {_unstable(self.matrix(end), self.discrete) for end in (low, high)}
             changed = len(sides) == 2 and np.abs(roots).max() < POLE * nearby
-            has_kinks = self.curve.sheet.matrix.has(sp.Heaviside)
+            has_kinks = self.curve.subsystem.matrix.has(sp.Heaviside)
             return replace(event, kind="border-collision") if changed and has_kinks else None
         if kind == "zero":
             return replace(event, kind="fold" if self._turns(low, high) else "transcritical")
@@ -126,26 +126,28 @@ class _Block:
 
     def _turns(self, low: float, high: float) -> bool:
         """Whether the parameter turns back, through an eigenvalue of the present states."""
-        curve, sheet = self.curve, self.curve.sheet
+        curve, subsystem = self.curve, self.curve.subsystem
         first, last = curve.at(low), curve.at(high)
         before, after = (curve.tangent(end, last - first)[-1] for end in (first, last))
-        return before * after < 0 and all(sheet.judged[i] in sheet.present for i in self.rows)
+        return before * after < 0 and all(
+            subsystem.judged[i] in subsystem.present for i in self.rows
+        )
 
     def _supercritical(self, s: float, mu: complex) -> bool | None:
-        sheet, place = self.curve.sheet, self.curve.place(self.curve.at(s))
-        symbols = [*(sheet.system.states[i] for i in sheet.judged), sheet.unknowns[-1]]
-        point = dict(zip(symbols, map(sp.Rational, place[[*sheet.judged, -1]]), strict=True))
-        jacobian = sheet.atlas.jacobian({}) if sheet.smooth else sheet.matrix
+        subsystem, place = self.curve.subsystem, self.curve.place(self.curve.at(s))
+        symbols = [*(subsystem.system.states[i] for i in subsystem.judged), subsystem.unknowns[-1]]
+        point = dict(zip(symbols, map(sp.Rational, place[[*subsystem.judged, -1]]), strict=True))
+        jacobian = subsystem.problem.jacobian({}) if subsystem.smooth else subsystem.matrix
         sizes = np.abs(place)
-        sizes[sheet.present] += self.curve.stretch.scale[:-1]
-        sizes = np.where(sizes > 0, sizes, 1)[sheet.judged]
+        sizes[subsystem.present] += self.curve.scaling.scale[:-1]
+        sizes = np.where(sizes > 0, sizes, 1)[subsystem.judged]
         return supercritical(jacobian, point, sizes, mu, self.discrete)
 
 
 def within(curve: Curve) -> Iterator[Event]:
     """The bifurcations at which an eigenvalue crosses, between the ends of one curve."""
-    if len(curve.nodes) > 1 and curve.sheet.judged:
-        for rows in curve.sheet.matrix.strongly_connected_components():
+    if len(curve.nodes) > 1 and curve.subsystem.judged:
+        for rows in curve.subsystem.matrix.strongly_connected_components():
             yield from _Block(curve, rows).events()
 
 
@@ -174,21 +176,23 @@ def ends(curve: Curve) -> Iterator[End]:
             inwards = curve.tangent(u, inner - u)
             probes = [curve.correct(u + distance * inwards, inwards) for distance in INWARDS]
             matrices = [curve.matrix(probe) for probe in probes if probe is not None]
-            vanished = curve.sheet.bounded & (u[:-1] < (AT_AN_EDGE if edge == "zero" else 0))
+            vanished = curve.subsystem.bounded & (u[:-1] < (AT_AN_EDGE if edge == "zero" else 0))
             place = curve.place(np.where(np.append(vanished, False), 0, u))
             # How far the parameter moves while the population falls by a factor of e.
             drift = np.abs(inwards[-1] * (u / inwards)[:-1][vanished]).max(initial=0)
             fades = drift > min(AT_AN_EDGE, curve.room(u)["range"] / 100)
-            yield End(str(edge), place, curve.sheet.present, np.sign(inwards[-1]), matrices, fades)
+            yield End(
+                str(edge), place, curve.subsystem.present, np.sign(inwards[-1]), matrices, fades
+            )
 
 
-def _near(stretch: Stretch, a: np.ndarray, b: np.ndarray, limits: tuple[float, float]) -> bool:
-    *states, parameter = np.abs(stretch.scaled(a) - stretch.scaled(b))
+def _near(scaling: Scaling, a: np.ndarray, b: np.ndarray, limits: tuple[float, float]) -> bool:
+    *states, parameter = np.abs(scaling.scaled(a) - scaling.scaled(b))
     return bool(max(states) < limits[0] and parameter < limits[1])
 
 
-def _ends_at(place: np.ndarray, found: list[End], stretch: Stretch) -> list[End]:
-    return [end for end in found if _near(stretch, end.place, place, (AT_AN_EDGE, AT_AN_EDGE / 10))]
+def _ends_at(place: np.ndarray, found: list[End], scaling: Scaling) -> list[End]:
+    return [end for end in found if _near(scaling, end.place, place, (AT_AN_EDGE, AT_AN_EDGE / 10))]
 
 
 def _direction(crossing: Event, emerging: list[End], discrete: bool) -> str | None:
@@ -217,39 +221,39 @@ def _at_a_border(end: End, meeting: list[End], discrete: bool) -> Event | None:
     return Event("border-collision", end.place, end.present)
 
 
-def _is_repeat(event: Event, known: Event, stretch: Stretch) -> bool:
+def _is_repeat(event: Event, known: Event, scaling: Scaling) -> bool:
     """Where two branches cross, both report the point. The one that turns, in a pitchfork, may
     report it as a fold."""
     if known.kind == "transcritical" and event.kind == "fold" and event.present == known.present:
-        return _near(stretch, event.place, known.place, SAME_CROSSING)
+        return _near(scaling, event.place, known.place, SAME_CROSSING)
     limits = SAME if event.kind not in ("transcritical", "border-collision") else SAME_CROSSING
-    return event.kind == known.kind and _near(stretch, event.place, known.place, limits)
+    return event.kind == known.kind and _near(scaling, event.place, known.place, limits)
 
 
-def unmatched(events: list[Event], found: list[End], stretch: Stretch) -> list[float]:
+def unmatched(events: list[Event], found: list[End], scaling: Scaling) -> list[float]:
     """The values at which a branch should begin, but none has been seen."""
     crossings = [e.place for e in events if e.kind == "transcritical"]
     borders = [end.place for end in found if end.edge == "border"]
-    return [float(p[-1]) for p in crossings if not _ends_at(p, found, stretch)] + [
-        float(p[-1]) for p in borders if len(_ends_at(p, found, stretch)) == 1
+    return [float(p[-1]) for p in crossings if not _ends_at(p, found, scaling)] + [
+        float(p[-1]) for p in borders if len(_ends_at(p, found, scaling)) == 1
     ]
 
 
 def combined(
-    events: list[Event], found: list[End], curves: list[Curve], stretch: Stretch, discrete: bool
+    events: list[Event], found: list[End], curves: list[Curve], scaling: Scaling, discrete: bool
 ) -> list[Event]:
     """The `events` within the curves and those at their ends, each once."""
     candidates = [
-        replace(e, direction=_direction(e, _ends_at(e.place, found, stretch), discrete))
+        replace(e, direction=_direction(e, _ends_at(e.place, found, scaling), discrete))
         for e in events
         if e.kind == "transcritical"
     ]
     candidates += [e for e in events if e.kind != "transcritical"]
-    rough = [curve.sheet.present for curve in curves if not curve.sheet.smooth]
+    rough = [curve.subsystem.present for curve in curves if not curve.subsystem.smooth]
     waiting = list(found)
     while waiting:
         end = waiting[0]
-        meeting = _ends_at(end.place, waiting, stretch)
+        meeting = _ends_at(end.place, waiting, scaling)
         waiting = [other for other in waiting if other not in meeting]
         left = [i for i in end.present if end.place[i]]
         if end.edge == "border" and (event := _at_a_border(end, meeting, discrete)):
@@ -258,6 +262,6 @@ def combined(
             candidates.append(Event("transcritical", end.place, left))
     distinct: list[Event] = []
     for event in candidates:
-        if not any(_is_repeat(event, known, stretch) for known in distinct):
+        if not any(_is_repeat(event, known, scaling) for known in distinct):
             distinct.append(event)
     return distinct

@@ -13,8 +13,8 @@ from .._errors import ModelError
 from .._model.names import key
 from .._model.system import System, Values, read_others, read_span
 from .._progress import progress
-from .grid import Flood
-from .subsystems import Atlas, limits
+from .grid import Grid, neighbours
+from .subsystems import ContinuationProblem, limits
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 CENTRES = (0.50141, 0.49827)  # of a cell, across and up: just off round thresholds
 SEEDS = (0.02, 0.51, 0.98)  # where, as shares of each range, the search for equilibria begins
 TRIED_CELLS = 3000  # how many cells get a random start of Newton's method, in each round
-MOST_TRIED_SHEETS = 64  # a model with more gets random starts only on sheets already met
+MOST_TRIED_SUBSYSTEMS = 64  # a model with more gets random starts only on subsystems already met
 ROUNDS = 8
 
 
@@ -89,10 +89,10 @@ class _Search:
     method starts from random points, above all where the kind changes and a branch may be born.
     """
 
-    def __init__(self, atlas: Atlas, x: np.ndarray, y: np.ndarray) -> None:
-        self.atlas, self.side = atlas, len(x)
+    def __init__(self, problem: ContinuationProblem, x: np.ndarray, y: np.ndarray) -> None:
+        self.problem, self.side = problem, len(x)
         self.places = np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
-        self.floods = {sheet: Flood(sheet, self.places, self.side) for sheet in atlas.sheets}
+        self.grids = {s: Grid(s, self.places, self.side) for s in problem.subsystems}
         self.solved: set[int] = set()
         self.random = np.random.default_rng(0)
         marks = [int(share * self.side) for share in SEEDS]
@@ -109,15 +109,16 @@ class _Search:
         found = []
         for cell in progress(sorted(set(cells) - self.solved), "regimes"):
             self.solved.add(cell)
-            found += [(cell, sheet, z[:-2]) for sheet, z in self.atlas.solve(self.places[cell])]
-        for flood in self.floods.values():
-            flood.measure([x for _, sheet, x in found if sheet is flood.sheet])
-        news = [self.floods[sheet].spread(np.array([cell]), x[None]) for cell, sheet, x in found]
+            for subsystem, z in self.problem.solve(self.places[cell]):
+                found.append((cell, self.grids[subsystem], z[:-2]))
+        for grid in self.grids.values():
+            grid.measure([x for _, owner, x in found if owner is grid])
+        news = [grid.spread(np.array([cell]), x[None]) for cell, grid, x in found]
         return any(news)
 
     def _kinds(self) -> np.ndarray:
         """A number for each cell, shared by those whose equilibria are alike in all but size."""
-        counts = [f.census() for f in self.floods.values() if f.sheet.adopted]
+        counts = [grid.by_index() for grid in self.grids.values() if grid.subsystem.calibrated]
         table = np.column_stack([np.zeros(len(self.places), int), *counts])
         codes = table @ self.random.integers(1, 2**40, table.shape[1])  # quicker to sort than rows
         return np.unique(codes, return_inverse=True)[1]
@@ -129,50 +130,41 @@ class _Search:
 
     def _borders(self, kinds: np.ndarray) -> np.ndarray:
         """The cells beside one of another kind."""
-        grid = kinds.reshape(self.side, self.side)
-        across, up = grid[:, 1:] != grid[:, :-1], grid[1:] != grid[:-1]
-        border = np.zeros(grid.shape, bool)
-        for part, changes in (
-            (np.s_[:, 1:], across),
-            (np.s_[:, :-1], across),
-            (np.s_[1:], up),
-            (np.s_[:-1], up),
-        ):
-            border[part] |= changes
-        return np.flatnonzero(border)
+        beside = neighbours(np.arange(len(kinds)), self.side)
+        return np.flatnonzero((kinds[beside] != kinds[:, None]).any(axis=1))
 
     def _usual_sizes(self) -> np.ndarray:
-        sizes = np.ones(len(self.atlas.system.states))
-        for sheet in self.floods:
-            if sheet.adopted:
-                sizes[sheet.present] = sheet.sizes
+        sizes = np.ones(len(self.problem.system.states))
+        for subsystem in self.grids:
+            if subsystem.calibrated:
+                sizes[subsystem.present] = subsystem.sizes
         return sizes
 
     def _try_random_starts(self, kinds: np.ndarray) -> bool:
         anywhere = self.random.integers(len(kinds), size=TRIED_CELLS)
         cells, sizes, news = np.append(self._borders(kinds), anywhere), self._usual_sizes(), False
-        for sheet, flood in self.floods.items():
-            square = 0 < len(sheet.present) == len(sheet.equations)
-            if not square or not (sheet.adopted or len(self.floods) <= MOST_TRIED_SHEETS):
+        for subsystem, grid in self.grids.items():
+            square = 0 < len(subsystem.present) == len(subsystem.equations)
+            if not square or not (subsystem.calibrated or len(self.grids) <= MOST_TRIED_SUBSYSTEMS):
                 continue
-            shape = len(cells), len(sheet.present)
-            signs = np.where(sheet.bounded, 1, self.random.choice([-1, 1], shape))
-            starts = signs * sizes[sheet.present] * 10 ** self.random.uniform(-2, 2, shape)
-            hits, points = flood.discover(cells, starts)
-            if len(hits) and not sheet.adopted:
-                news |= self._solve([int(hits[0])])  # which tells whether the sheet is real
-            if len(hits) and sheet.adopted:
-                news |= flood.spread(hits, points)
+            shape = len(cells), len(subsystem.present)
+            signs = np.where(subsystem.bounded, 1, self.random.choice([-1, 1], shape))
+            starts = signs * sizes[subsystem.present] * 10 ** self.random.uniform(-2, 2, shape)
+            hits, points = grid.discover(cells, starts)
+            if len(hits) and not subsystem.calibrated:
+                news |= self._solve([int(hits[0])])  # which tells whether the subsystem is real
+            if len(hits) and subsystem.calibrated:
+                news |= grid.spread(hits, points)
         return news
 
     def counts(self, smooth: bool) -> dict[tuple[str, ...], np.ndarray]:
         """The equilibria that no eigenvalue shows to be unstable, with or without a Jacobian."""
         found: dict[tuple[str, ...], np.ndarray] = {}
-        for sheet in sorted(self.floods, key=lambda s: (len(s.present), s.present)):
-            if sheet.adopted and sheet.smooth == smooth:
-                count = self.floods[sheet].census()[:, 0].reshape(self.side, self.side)
+        for subsystem in sorted(self.grids, key=lambda s: (len(s.present), s.present)):
+            if subsystem.calibrated and subsystem.smooth == smooth:
+                count = self.grids[subsystem].by_index()[:, 0].reshape(self.side, self.side)
                 if count.any():
-                    found[sheet.names] = found.get(sheet.names, 0) + count
+                    found[subsystem.names] = found.get(subsystem.names, 0) + count
         return found
 
 
@@ -201,6 +193,6 @@ def regimes(system: System, values: Values, spans: Values, *, points: int = 150)
         for (low, high), centre in zip(ends.values(), CENTRES, strict=True)
     )
     with np.errstate(all="ignore"):
-        search = _Search(Atlas(system, others, varied, "numpy"), x, y)
+        search = _Search(ContinuationProblem(system, others, varied, "numpy"), x, y)
         stable, undecided = search.counts(smooth=True), search.counts(smooth=False)
-    return Regimes(ends, x, y, stable, undecided, search.atlas.doubts)
+    return Regimes(ends, x, y, stable, undecided, search.problem.doubts)

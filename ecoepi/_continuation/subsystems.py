@@ -28,11 +28,11 @@ def _relative(gap: sp.Expr, size: float = 0) -> sp.Expr:
     return gap / (sp.Add(*map(sp.Abs, terms)) + max(lone, 1e-300))
 
 
-class Sheet:
+class Subsystem:
     """The equilibria at which just the states `present` are non-zero, in one smooth piece.
 
-    Its functions take the present states, then the parameters that vary. The first equilibrium
-    that it `adopt`s settles the attributes below.
+    Its functions take the present states, then the parameters that vary. It is calibrated on the
+    first equilibrium that is found in it, which settles the attributes below.
 
     Attributes
     ----------
@@ -45,18 +45,20 @@ class Sheet:
         The states that `jacobian` covers: all if it is smooth, or else the present ones, or none.
     """
 
-    def __init__(self, atlas: "Atlas", face: Face) -> None:
-        self.atlas, self.face, self.system = atlas, face, atlas.system
+    def __init__(self, problem: "ContinuationProblem", face: Face) -> None:
+        self.problem, self.face, self.system = problem, face, problem.system
         self.present = [self.system.states.index(x) for x in face.unknowns]
         self.names = tuple(x.name for x in face.unknowns)
-        self.unknowns = [*face.unknowns, *atlas.varied]
+        self.unknowns = [*face.unknowns, *problem.varied]
         self.bounded = np.array([bool(x.is_nonnegative) for x in face.unknowns], dtype=bool)
         self.equations, self.borders = face.equations, list(range(len(face.bounds)))
-        self.sizes, self.adopted = np.ones(len(self.present)), False
+        self.sizes, self.calibrated = np.ones(len(self.present)), False
         self.smooth, self.judged = False, list[int]()
 
     def _compile(self, formulas: Sequence[sp.Expr]) -> Callable[..., list]:
-        return compile_formulas([*map(precise, formulas)], self.unknowns, module=self.atlas.module)
+        return compile_formulas(
+            [*map(precise, formulas)], self.unknowns, module=self.problem.module
+        )
 
     @cached_property
     def evaluate(self) -> Callable[..., list]:
@@ -71,7 +73,7 @@ class Sheet:
 
     @cached_property
     def _whole_matrix(self) -> sp.ImmutableMatrix:
-        return self.atlas.jacobian(self.face.zeros)
+        return self.problem.jacobian(self.face.zeros)
 
     @cached_property
     def matrix(self) -> sp.ImmutableMatrix:
@@ -82,9 +84,9 @@ class Sheet:
         """The entries of `matrix`, row by row."""
         return self._compile(list(self.matrix))
 
-    def adopt(self, z: np.ndarray, smooth: bool) -> None:
+    def calibrate(self, z: np.ndarray, smooth: bool) -> None:
         k = len(self.present)
-        self.adopted, self.smooth = True, smooth
+        self.calibrated, self.smooth = True, smooth
         self.sizes = np.where(z[:k] != 0, np.abs(z[:k]), 1)
         self.borders = [i for i, gap in enumerate(self.gaps(z.tolist())) if gap > ON_A_KINK]
         if gaps := [bound.gap for bound in self.face.bounds]:
@@ -109,8 +111,8 @@ class Sheet:
             return False
 
 
-class Atlas:
-    """All sheets of a model in which the parameters `varied` move and the `others` are fixed.
+class ContinuationProblem:
+    """All subsystems of a model in which the parameters `varied` move and the `others` are fixed.
 
     `doubts` gathers the reasons why a list of equilibria may have lacked some.
     """
@@ -118,7 +120,7 @@ class Atlas:
     def __init__(self, system: System, others: Exact, varied: list[sp.Symbol], module: str) -> None:
         self.system, self.others, self.varied, self.module = system, others, varied, module
         faces, self.doubts = survey(system, others)
-        self.sheets = [Sheet(self, face) for face in faces]
+        self.subsystems = [Subsystem(self, face) for face in faces]
 
     def jacobian(self, zeros: Exact) -> sp.ImmutableMatrix:
         """The model's Jacobian with the populations in `zeros` gone, and a step at each kink."""
@@ -129,8 +131,8 @@ class Atlas:
             steps[weight] = sp.S.One if gap.has(sp.nan, sp.zoo) else sp.Heaviside(gap, 1)
         return model.matrix.xreplace(steps).xreplace(fixed)
 
-    def solve(self, place: Sequence[float]) -> list[tuple[Sheet, np.ndarray]]:
-        """The equilibria at these values of `varied`: each one's sheet, and its arguments there."""
+    def solve(self, place: Sequence[float]) -> list[tuple[Subsystem, np.ndarray]]:
+        """The equilibria at these values of `varied`: each one's subsystem and its arguments."""
         rounded = [sp.Rational(f"{value:.13g}") for value in place]  # short numbers are quicker
         values = self.others | dict(zip(self.varied, rounded, strict=True))
         require_given(self.system, values)
@@ -143,18 +145,27 @@ class Atlas:
             states = self.system.states
             present = [i for i, x in enumerate(states) if point[i] or not x.is_nonnegative]
             z = np.array([*point[present], *rounded], dtype=float)
-            sheet = next((s for s in self.sheets if s.present == present and s.holds(z)), None)
-            if sheet is None or len(sheet.equations) < len(present):
+            subsystem = next(
+                (s for s in self.subsystems if s.present == present and s.holds(z)), None
+            )
+            if subsystem is None or len(subsystem.equations) < len(present):
                 raise SolverError(f"The equilibrium {tuple(point.tolist())} cannot be followed.")
-            if not sheet.adopted:
-                sheet.adopt(z, has_jacobian(self.system, values, point))
-            found.append((sheet, z))
+            if not subsystem.calibrated:
+                subsystem.calibrate(z, has_jacobian(self.system, values, point))
+            found.append((subsystem, z))
         return found
 
 
 def growth(eigenvalues: np.ndarray, discrete: bool) -> np.ndarray:
     """For each eigenvalue, a number that is positive just where it makes deviations grow."""
     return np.abs(eigenvalues) - 1 if discrete else eigenvalues.real
+
+
+def remark(what: str, is_found: bool, note: str) -> str:
+    """What stands under a list of results. Only one with no `note` says that there are none."""
+    if is_found:
+        return note
+    return f"No {what} was found. {note}" if note else f"No {what} in this range."
 
 
 def limits(doubts: Sequence[str], no_jacobian: Iterable[tuple[str, ...]]) -> str:

@@ -27,18 +27,18 @@ _COMMENTS: list[Rule] = [
 _FRAME: list[Rule] = [
     (r"\\\\\*?(?:\[ *-?[\d.]+ *[a-z]{2} *\])?", "\f"),  # \\ and \\[4pt]
     (rf"\{{\\displaystyle *({GROUP})\s*\}}", r"\1"),  # Wikipedia's {\displaystyle {...}}
-    (r"\{\\displaystyle (.*)\}", r"\1"),
+    (r"\{\\displaystyle (.*)\}", r"\1"),  # and the same with no inner braces
     (r"(?s)\{\s*(\\begin\{([a-z]+)\}.*?\\end\{\2\})\s*\}", r"\1"),  # {\begin ... \end}
     (r"\\left *\\(?:\{|lbrace)(?=\s*\\begin)", ""),  # the brace before a system
     (r"(\\end\{[a-z]+\})\s*\\right *\\\}", r"\1"),  # or after it
     (r"\\begin\{(?:array|alignat\*?|alignedat)\}\{[^{}]*\}", "\f"),  # with its columns
-    (r"\\(?:begin|end)\{[A-Za-z]+\*?\}", "\f"),
-    (rf"\\(?:label|tag\*?) *{GROUP}|\\(?:nonumber|notag|hfill|eqno){END}|&", "\t"),
+    (r"\\(?:begin|end)\{[A-Za-z]+\*?\}", "\f"),  # any other environment
+    (rf"\\(?:label|tag\*?) *{GROUP}|\\(?:nonumber|notag|hfill|eqno){END}|&", "\t"),  # and each &
     (rf"(?:{UPRIGHT}|(?<=\t)|(?<=quad)) *\{{ *({LABEL}) *\}}", r"\t\1"),  # \text{(1)}
     (r"\$+|\\[()\]]|\\\[(?![A-Z][a-z]+\])", "\f"),  # $, \( and \[, but not Mathematica's \[Mu]
     (r"(?<=[\s=])\{ *\}(?![_^])", " "),  # = {} a
-    (r"\{\{([^{}]*)\}\}", r"{\1}"),
-    (r"[⎧⎨⎩⎪]", " "),
+    (r"\{\{([^{}]*)\}\}", r"{\1}"),  # doubled braces
+    (r"[⎧⎨⎩⎪]", " "),  # the pieces of a tall brace, copied from a PDF
     (r"(?<=\S) {3,}(?=[(\[])", "\t"),  # three spaces before a bracket are a wide gap
 ]
 _DERIVATIVES: list[Rule] = [
@@ -46,14 +46,16 @@ _DERIVATIVES: list[Rule] = [
     (r"\\dot(?![a-z]) *(?:\{ *(\\?\w+) *\}|(\\[A-Za-z]+|\w))", r" \\dot \1\2"),  # \dot{x}
 ]
 _SIGNS: list[Rule] = [
-    (r"\^ ?(?:\{ ?\\prime ?\}|\\prime)|[′’]", "'"),
+    (r"\^ ?(?:\{ ?\\prime ?\}|\\prime)|[′’]", "'"),  # each way to write a prime
     (r"(?m)^ *\w+ *:=(?=[^=;\n]*=)", ""),  # Maple's eq1 := ...
-    (rf"==|:=|<-(?= )|≔|≡|↦|\\(?:coloneqq|equiv|mapsto){END}", "="),
-    (r"(?<![\w\\])(?:[Ww]here|[Ww]ith)(?!\w):?", ","),
+    (rf"==|:=|<-(?= )|≔|≡|↦|\\(?:coloneqq|equiv|mapsto){END}", "="),  # each way to define
+    (r"(?<![\w\\])(?:[Ww]here|[Ww]ith)(?!\w):?", ","),  # these words part two statements
     (r"\bd *(\w+(?:\(t\))?)\s+dt(?=\s*=)", r"d\1/dt"),  # a fraction copied from a PDF
     (r"(?<!\w)[a-z] *= *[01] *, *[12] *,[\d, ]*(?:\.\.\.|\\[lc]?dots)", ""),  # n = 0, 1, ...
     (r"(?s)\A\s*\{(?=[^{}]*=)(.*)\}[\s;]*\Z", r"\1"),  # Mathematica's list of equations
 ]
+#: A letter with a dot above it: as two characters, or as one of Unicode's accented Latin letters.
+_DOTTED = r"(?s).\u0307|[\u0100-\u024f\u1e00-\u1eff]"
 _BRACKET = r"[(\[][^()\[\]]*[)\]]"
 _ROW, _CLAUSE = r"[^\n\f]+", r"[^\n\f;,]+"
 _SHARED_SIGN = rf"""(?x)  # a, b > 0 and a, b ∈ (0, 1)
@@ -113,7 +115,7 @@ def take_apart(text: str) -> Layout:
     [(1, "x' = a - x"), (2, 'a < 1')]
     """
     _refuse_second_alphabets(text)
-    source = Source.of(text).sub(r"(?s).\u0307|[\u0100-\u024f\u1e00-\u1eff]", _undotted)
+    source = Source.of(text).sub(_DOTTED, _undotted)
     source = undecorated(source.rewritten(_COMMENTS))
     source = script_apart(source).rewritten([*_FRAME, *MARKS, *_DERIVATIVES])
     is_latex = bool(re.search(r"\\[A-Za-z\\]|[_^]\{", text)) and "*" not in source.text
@@ -256,7 +258,8 @@ def _unnumbered(statement: Statement, continues: bool, several_labels: bool) -> 
 
 def _without_leader(text: str) -> str:
     """`text` without the spaces, dots or dashes that lead up to an equation's number."""
-    leader = re.match(r"(?:[\s.⋯]|stod[lc]?\\|-{3,})*", text[::-1])  # read from the right
+    # Matching the reversed text takes linear time. In it, \ldots reads stodl\.
+    leader = re.match(r"(?:[\s.⋯]|stod[lc]?\\|-{3,})*", text[::-1])
     return text[: len(text) - leader.end()] if leader else text
 
 

@@ -1,4 +1,4 @@
-"""The default integrator: LSODA, which switches to a stiff method by itself."""
+"""The default integrator: LSODA (Petzold, 1983), which switches to a stiff method by itself."""
 
 import re
 import threading
@@ -22,7 +22,8 @@ SIGNED_FLOOR = 1e-3  # a state that changes sign keeps it down to this share of 
 LOG_RTOL = 1e-13  # a logarithm needs an absolute tolerance only, but LSODA wants some of both
 ROUGH = 1e-4  # the tolerance of a run that only measures how large each state gets
 HUGE = 1e250  # a rate past this has blown up
-MOST_STEPS, MOST_MISSES = 500_000, 2000
+ABSURD = 1e290  # a rate that fails every error test, yet leaves LSODA's own sums room to be finite
+MOST_STEPS, MOST_REJECTED = 500_000, 2000
 
 #: From starts [row, state], values and times to solutions [state, row, time].
 Solver = Callable[[np.ndarray, Numbers, np.ndarray], np.ndarray]
@@ -82,14 +83,18 @@ class _Rates:
         logs = tuple(x for x, log in zip(system.states, is_log, strict=True) if log)
         self.f = compiled(system, "math" if rows == 1 else "numpy", logs)
         self.values, self.rooted = values, np.flatnonzero(forms(system).rooted).tolist()
-        self.reached, self.misses, self.buffer = 0.0, 0, np.empty((rows, len(is_log)))
+        self.reached, self.rejected, self.buffer = 0.0, 0, np.empty((rows, len(is_log)))
 
-    def miss(self) -> np.ndarray:
-        """A trial step went too far. Rates that no step can fit get it rejected."""
-        self.misses += 1
-        if self.misses > MOST_MISSES:
+    def reject_step(self) -> np.ndarray:
+        """Make LSODA try a shorter step, since this one led to where the rates have no value.
+
+        It cannot be told so, and an exception would end the run. So it gets absurd rates, which
+        fail its tests. Their sign alternates, so that no two of them look like convergence.
+        """
+        self.rejected += 1
+        if self.rejected > MOST_REJECTED:
             raise Stuck
-        return np.full(self.buffer.size, (-1) ** self.misses * 1e290)
+        return np.full(self.buffer.size, (-1) ** self.rejected * ABSURD)
 
     def with_extinction(self, x: list[float]) -> list[float]:
         """A population under a root that has reached zero counts as zero, unless it falls on."""
@@ -106,9 +111,9 @@ class _Rates:
             x = u.tolist()
             rates = self.with_extinction(x) if self.rooted else self.f(x, self.values)
             if not -HUGE < sum(rates) < HUGE:
-                return self.miss()
+                return self.reject_step()
         except (ArithmeticError, ValueError, TypeError):
-            return self.miss()
+            return self.reject_step()
         for i in self.watched:
             if 0 < x[i] < FADED and rates[i] < 0:
                 raise _Faded
@@ -122,7 +127,7 @@ class _Rates:
         if not abs(self.buffer.sum()) < HUGE:
             if self.rooted:
                 raise Stuck  # rows die out at different times, so they are quicker one by one
-            return self.miss()
+            return self.reject_step()
         for i in self.watched:
             if x[i].min() < FADED and ((x[i] > 0) & (x[i] < FADED) & (self.buffer[:, i] < 0)).any():
                 raise _Faded

@@ -47,8 +47,8 @@ def _blows_up(orbits: np.ndarray) -> np.ndarray:
     An orbit that jumps to infinity after a population was rounded to zero may do only that.
     """
     sizes = np.abs(orbits)
-    large = ((HUGE < sizes) & (sizes < np.inf)).any(axis=(0, 2))
-    dwindled = ((0 < sizes) & (sizes < 1 / HUGE)).any(axis=(0, 2))
+    large = ((sizes > HUGE) & (sizes < np.inf)).any(axis=(0, 2))
+    dwindled = ((sizes > 0) & (sizes < 1 / HUGE)).any(axis=(0, 2))
     return large | (np.isinf(sizes).any(axis=(0, 2)) & ~dwindled)
 
 
