@@ -286,13 +286,13 @@ paper.addition(
     "$E_1$ is stable just when neither the disease nor the predator can invade.",
     check.theorem(E1, "stable", [r"\beta < \gamma + b - \theta r", "kaK < c"], iff=True),
 )
-cleared = r"\beta < \gamma + b - \theta r h + (q - 1) r (1 - h)"
+cleared = r"\beta < \gamma + b - \theta r s + (q - 1) r (1 - s)"
 paper.addition(
     "exact-e2",
     "$E_2$ is stable just when the disease cannot invade.",
     check.all_of(
         check.theorem(E2, "exists", predator_fed, iff=True),
-        check.theorem(E2, "stable", cleared, iff=True, where={"h": "c/(k a K)"}),
+        check.theorem(E2, "stable", cleared, iff=True, where={"s": "c/(k a K)"}),
     ),
 )
 paper.addition(

@@ -470,7 +470,7 @@ paper.record(
     reading="The $k$ in entry (1,1) is $K$.",
     expect="refuted",
     root="eta1",
-    correction=as_mended,
+    correction=check.all_of(as_mended, printed=r"The same, with $\eta_1$ mended."),
 )
 lambda_1 = r"-\frac{\eta_1 - \eta_2}{Km_1 b_1}"
 as_printed, as_mended = (
@@ -615,7 +615,7 @@ paper.record(
     as_printed,
     expect="refuted",
     root="xi2",
-    correction=as_mended,
+    correction=check.all_of(as_mended, printed=r"The same, with $\xi_2$ mended."),
 )
 lambda_1 = r"\frac{\xi_1-\xi_2}{\beta(K\beta+r)}"
 as_printed, as_mended = (
@@ -844,12 +844,13 @@ paper.record(
     "At the values (9), $E_4$ does not exist, and the disease slowly dies out.",
     check.all_of(
         check.theorem(E4, "exists", where=set_9),
-        printed="With (9), solutions oscillate towards $E_4$, and all populations persist.",
+        printed="With (9), solutions oscillate towards $E_4$, and from a start near it all "
+        "populations persist.",
     ),
     expect="refuted",
     severity="conclusion",
     correction=check.all_of(
-        spiral, printed="With (9) and $h = 0.8$, solutions oscillate towards $E_4$."
+        spiral, printed="With a larger $h$, such as our 0.8, they oscillate towards $E_4$."
     ),
     effect=f"Coexistence needs $h > {float(model.substitute(onset, set_9)):.5f}$, just above the "
     "printed 0.63.",
@@ -867,7 +868,9 @@ paper.record(
     reading="As in Figures 3 to 5, the caption names the point that solutions are said to reach.",
     expect="refuted",
     severity="misprint",
-    correction=check.all_of(spiral, printed="A simulation around $E_4$, with (9) and $h = 0.8$."),
+    correction=check.all_of(
+        spiral, printed="A simulation around $E_4$. (That point also needs a larger $h$.)"
+    ),
     explore=setting(set_9, start_6, 600),
 )
 
@@ -900,22 +903,22 @@ paper.record(
     "section 4",
     "Predator and prey can persist while the disease ends.",
     check.all_of(
-        check.possible([E2.exists_if, E2.stable_if], about=E2),
+        check.possible(E2.stable_if, about=E2),
         printed="There are conditions under which predator and prey persist and the disease ends.",
     ),
 )
 
 # Our additions
 
-for number, E, condition, definitions in [
-    (3, E1, small_capacity, None),
-    (4, E2, r"\eta_1 > \eta_2", mended_4),
-    (5, E3, r"\xi_1 < \xi_2", mended_5),
-    (6, E4, routh_hurwitz, mended_6),
+for theorem, E, condition, definitions in [
+    ("Theorem 3", E1, small_capacity, None),
+    ("the corrected Theorem 4", E2, r"\eta_1 > \eta_2", mended_4),
+    ("the corrected Theorem 5", E3, r"\xi_1 < \xi_2", mended_5),
+    ("the corrected Theorem 6", E4, routh_hurwitz, mended_6),
 ]:
     paper.addition(
         f"exact-e{E.name[-1]}",
-        f"The condition ${condition}$ of Theorem {number} is necessary and sufficient.",
+        f"The condition of {theorem} is necessary and sufficient.",
         check.theorem(E, "stable", condition, iff=True, where=definitions),
     )
 paper.addition(
@@ -987,7 +990,10 @@ paper.addition(
 paper.addition(
     "harvest-r0",
     "The disease's $R_0$ at $E_2$ rises with the harvest rate.",
-    check.implies(E2.exists_if, model.r0([x_I], at=E2).diff(h) > 0),
+    check.all_of(
+        check.implies(E2.exists_if, model.r0([x_I], at=E2).diff(h) > 0),
+        printed=r"Wherever $E_2$ exists, $\partial R_0 / \partial h > 0$.",
+    ),
 )
 
 both = set_9 | {"h": 1.5}
