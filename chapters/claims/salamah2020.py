@@ -1256,19 +1256,20 @@ paper.addition(
         check.bifurcation(E3, "flip", "h", at="2/(c_2 - c_1)", when=theorem_4[1:], where=mended_3),
     ),
 )
+jury_quadratic = check.equivalent(
+    both_inside, [at_plus_1 > 0, at_minus_1 > 0, C < 1], given=real_or_pair, where=quadratic
+)
 paper.addition(
     "jury",
     "Jury's test for a quadratic and for a cubic, and the shorter form of the latter.",
     check.all_of(
-        check.equivalent(
-            both_inside, [at_plus_1 > 0, at_minus_1 > 0, C < 1], given=real_or_pair, where=quadratic
-        ),
+        jury_quadratic,
         jury_cubic,
         check.equivalent(jury_test[2:], sp.Abs(b_2 - b_1 * b_3) < 1 - b_3**2, given=jury_test[:2]),
     ),
 )
 
-# Theorems 2 to 5 in the form in which the chapter derives them
+# Lemma 1 and Theorems 2 to 5 in the form in which the chapter derives them
 
 r, K, alpha, beta, delta, c = model.symbols("r K alpha beta delta c")
 biology = [K * beta < alpha, K * c < delta]
@@ -1282,6 +1283,10 @@ def by_three_doors(E, mu, invasion_rate, gain, death):
 
 
 mu_2, mu_3 = sp.symbols("mu_2 mu_3", real=True)
+derived_1 = check.all_of(
+    jury_quadratic,
+    printed="Both roots are inside the circle if and only if $F(1) > 0$, $F(-1) > 0$ and $C < 1$.",
+)
 derived_2 = check.theorem(E1, "stable", biology + no_overshoot, iff=True)
 derived_3 = by_three_doors(E2, mu_2, (E2.jacobian[1, 1] - 1) / h, c, delta)
 derived_4 = by_three_doors(E3, mu_3, (E3.jacobian[2, 2] - 1) / h, beta, alpha)
@@ -1290,4 +1295,4 @@ derived_5 = check.all_of(
     printed="$E_4$ is stable, with all roots of $F$ inside the unit circle, if and only if "
     "$F(1) > 0$, $F(-1) < 0$, $G > 0$ and $b_3^2 < 1$.",
 )
-assert derived_2 and derived_3 and derived_4 and derived_5
+assert derived_1 and derived_2 and derived_3 and derived_4 and derived_5
