@@ -107,8 +107,7 @@ def _conclusion(statement: Statement) -> object:
 
 
 def _single(check: Check) -> dict[str, Any]:
-    statement, writer = check._statement, _Writer()
-    assert statement is not None
+    statement, writer = check._stated, _Writer()
     model, equilibrium = statement.model, statement.equilibrium
     content: dict[str, object] = {"verdict": check.verdict}
     if model is not None:

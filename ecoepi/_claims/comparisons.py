@@ -181,9 +181,8 @@ def _corrected(refuted: Check, correction: Check, wrong: Sequence[Entry]) -> Che
     """A comparison with its correction. Both show just the places of the `wrong` entries."""
 
     def narrowed(check: Check) -> Check:
-        assert check._statement is not None
-        conclusion = replace(check._statement.equal, shown=tuple(entry.index for entry in wrong))
-        return replace(check, _statement=replace(check._statement, conclusion=conclusion))
+        conclusion = replace(check._stated.equal, shown=tuple(entry.index for entry in wrong))
+        return replace(check, _statement=replace(check._stated, conclusion=conclusion))
 
     return replace(narrowed(refuted), _correction=narrowed(correction))
 

@@ -315,8 +315,7 @@ def decide_number(statement: Statement, solutions: Solutions, allowed: range) ->
 
 def on_face(statement: Statement, present: Sequence[sp.Symbol]) -> Solutions:
     """The equilibria that have just the populations `present`."""
-    model = statement.model
-    assert model is not None
+    model = statement.the_model
     absent = {x: sp.S.Zero for x in model.states if x.is_nonnegative and x not in present}
     rates = tuple(statement.written_out(f).xreplace(absent) for f in model._drift)
     if sp.Tuple(*rates).has(sp.nan, sp.zoo):

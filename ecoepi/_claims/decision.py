@@ -1,6 +1,6 @@
 """The one decision procedure behind every exact check: look for a point where it fails."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import sympy as sp
@@ -90,15 +90,23 @@ def decide(statement: Statement, hypotheses: Sequence[sp.Basic], conclusion: sp.
     return Check("proved", replace(statement, nonzero=tuple(poles)), tuple(notes), within)
 
 
-def both_ways(forward: Check, converse: Check) -> Check:
-    """An "if and only if", from the verdicts on its two directions."""
-    if forward.verdict == "refuted" or (not forward and converse.verdict != "refuted"):
+def with_converse(
+    forward: Check, conclusion: sp.Basic, confirm: Callable[[Check], Check] = lambda check: check
+) -> Check:
+    """`forward`, and for an "if and only if" the other way too. `confirm` gets a refutation."""
+    statement = replace(forward._stated, nonzero=())
+    if not statement.iff or forward.verdict == "refuted":
+        return forward
+    cause = statement.meaning(sp.And(*statement.when))
+    converse = decide(statement, [*statement.assumed(), conclusion], cause)
+    if converse.verdict == "refuted":
+        converse = confirm(converse)
+    elif not forward:
         return forward
     if not converse:
         notes = (note("converse"), *converse._notes)
         return replace(converse, _notes=notes, _proof={**converse._proof, "converse": True})
-    assert forward._statement and converse._statement
-    poles = tuple(dict.fromkeys(forward._statement.nonzero + converse._statement.nonzero))
-    notes = forward._notes if forward._statement.nonzero or not poles else converse._notes
-    statement = replace(forward._statement, nonzero=poles)
+    poles = tuple(dict.fromkeys(forward._stated.nonzero + converse._stated.nonzero))
+    notes = forward._notes if forward._stated.nonzero or not poles else converse._notes
+    statement = replace(forward._stated, nonzero=poles)
     return replace(forward, _statement=statement, _notes=(note("both_ways"), *notes))

@@ -149,8 +149,7 @@ class Derivation:
     @property
     def location(self) -> Steps:
         """Where the equilibrium is, as far as that is short enough to be of use."""
-        equilibrium = self.statement.equilibrium
-        assert equilibrium is not None
+        equilibrium = self.statement.the_equilibrium
         values = {s: v for s, v in self.coordinates.items() if sp.count_ops(v) <= LONGEST}
         phrase = "step_point_where" if values else "step_point"
         steps = [
@@ -340,8 +339,7 @@ class Derivation:
 
 def prepared(statement: Statement) -> Statement:
     """`statement` with the parameters that it sets put in, and no sign on an abbreviation."""
-    model, equilibrium = statement.model, statement.equilibrium
-    assert model is not None
+    model, equilibrium = statement.the_model, statement.equilibrium
     if equilibrium and any(x in statement.where for x in model.symbols(equilibrium.free)):
         raise GaveUp("where= gives a value to a state that has no formula")
     standing = _conjuncts(*statement.given, *(() if statement.iff else statement.when))
@@ -369,8 +367,7 @@ def star(state: sp.Symbol, **signs: bool | None) -> sp.Symbol:
 
 def unused_letter(statement: Statement, choices: Sequence[str], taken: Collection[str] = ()) -> str:
     """The first of the letters that neither the paper nor the proof uses."""
-    assert statement.model is not None
-    symbols = [*statement.model.parameters, *statement.model.states, *statement.definitions]
+    symbols = [*statement.the_model.parameters, *statement.the_model.states, *statement.definitions]
     used = {*taken, *(symbol.name.split("_")[0].rstrip("0123456789") for symbol in symbols)}
     return next((c for c in choices if c not in used), rf"\tilde{{{choices[0]}}}")
 

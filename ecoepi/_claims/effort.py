@@ -32,9 +32,8 @@ def instance(*hypotheses: sp.Basic) -> Exact:
 
 def limited(statement: Statement, search: Callable[[], Check]) -> Check:
     """The result of `search` on a statement about a whole model, or "undecided" if it gives up."""
-    assert statement.model is not None
     conditions = statement.written_out(sp.And(*statement.given, *statement.when))
-    for x in statement.model.states:
+    for x in statement.the_model.states:
         if x in statement.where:
             raise ModelError(f"where= cannot give the state {x} a value here.")
         if statement.equilibrium is None and conditions.has(x):

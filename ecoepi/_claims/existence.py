@@ -9,7 +9,7 @@ import sympy as sp
 from .._exact.algebra import denominators, radicands, tidy, vanishes
 from .._exact.solver import GaveUp, needs
 from .counting import Solutions, decide_number, on_face
-from .decision import both_ways, compare, decide
+from .decision import compare, decide, with_converse
 from .derivation import Derivation, Route, by_route, star
 from .effort import limited
 from .outcome import Check, note
@@ -21,9 +21,8 @@ def _located(result: Check) -> Check:
     """A refutation that says where the equilibrium's formulas put it."""
     if result.verdict != "refuted":
         return result
-    assert result._statement is not None
-    values = all_values(result._statement, result.witness)
-    return replace(result, _notes=(place(result._statement, values),), witness=values)
+    values = all_values(result._stated, result.witness)
+    return replace(result, _notes=(place(result._stated, values),), witness=values)
 
 
 def _own_face(statement: Statement) -> Solutions:
@@ -32,8 +31,7 @@ def _own_face(statement: Statement) -> Solutions:
 
 def _at_poles(result: Check) -> Check:
     """Where its formulas divide by zero, the model must still have such an equilibrium."""
-    statement = result._statement
-    assert statement is not None
+    statement = result._stated
     if not statement.nonzero:
         return result
     on_pole = sp.Or(*(compare(pole, "==") for pole in statement.nonzero))
@@ -44,12 +42,11 @@ def _at_poles(result: Check) -> Check:
 
 def _has_a_value(statement: Statement) -> Iterator[sp.Basic]:
     """That a closed form has a value, and is at no pole of the model but for a lasting 0/0."""
-    assert statement.model is not None
     point = statement.point
     for part, op in needs(sp.Tuple(*(v for x, v in point.items() if not x.is_nonnegative))):
         yield compare(1 / part if op == "!=" else part, op)
     present = {x: sp.Dummy(positive=True) for x in point if x.is_nonnegative and point[x] != 0}
-    for divisor in denominators(statement.written_out(sp.Tuple(*statement.model._drift))):
+    for divisor in denominators(statement.written_out(sp.Tuple(*statement.the_model._drift))):
         there = divisor.xreplace(point)
         if not (divisor.xreplace(present).is_positive or vanishes(there)):
             yield compare(1 / tidy(there), "!=")
@@ -68,8 +65,7 @@ def _some_root(statement: Statement, solutions: Solutions) -> Check:
 
 
 def _sufficient(statement: Statement, condition: sp.Basic) -> Check:
-    equilibrium = statement.equilibrium
-    assert equilibrium is not None
+    equilibrium = statement.the_equilibrium
     free = equilibrium.model.symbols(equilibrium.free)
     if not free:
         return _at_poles(_located(decide(statement, statement.hypotheses(), condition)))
@@ -85,14 +81,13 @@ def _sufficient(statement: Statement, condition: sp.Basic) -> Check:
 def _by_coordinates(start: Derivation) -> Route:
     """The route for a closed form: each population that it has is positive."""
     statement = start.statement
-    assert statement.equilibrium is not None
     stars = {x: star(x) for x, value in statement.point.items() if value != 0}
-    start, name = replace(start, stars=stars), statement.equilibrium.name
+    start, name = replace(start, stars=stars), statement.the_equilibrium.name
     roots = radicands(sp.Tuple(*statement.point.values()))
     goals = [
         *(compare(radicand, ">=") for radicand in roots if not radicand.is_nonnegative),
         *(compare(symbol, ">") for x, symbol in stars.items() if x.is_nonnegative),
-        *(statement.written_out(bound.condition()) for bound in statement.equilibrium.bounds),
+        *(statement.written_out(bound.condition()) for bound in statement.the_equilibrium.bounds),
         *_has_a_value(statement),
     ]
     opening = start.location + ([note("step_exists_if", claim=tuple(goals))] if goals else [])
@@ -100,14 +95,9 @@ def _by_coordinates(start: Derivation) -> Route:
 
 
 def exists(statement: Statement) -> Check:
-    assert statement.equilibrium is not None
-    condition = statement.written_out(statement.equilibrium.exists_if)
-    if not statement.equilibrium.free:
+    condition = statement.written_out(statement.the_equilibrium.exists_if)
+    if not statement.the_equilibrium.free:
         if (result := by_route(statement, _by_coordinates)) is not None:
             return result
         condition &= sp.And(*_has_a_value(statement))
-    forward = _sufficient(statement, condition)
-    if not statement.iff or forward.verdict == "refuted":
-        return forward
-    cause = statement.meaning(sp.And(*statement.when))
-    return both_ways(forward, _located(decide(statement, [*statement.assumed(), condition], cause)))
+    return with_converse(_sufficient(statement, condition), condition, _located)

@@ -4,7 +4,7 @@ import sympy as sp
 
 from .._exact.logic import example
 from .._exact.solver import GaveUp
-from .decision import both_ways, decide
+from .decision import decide, with_converse
 from .outcome import Check, note
 from .readings import unambiguous
 from .scope import About, Scope, When, Where
@@ -58,11 +58,8 @@ def equivalent(
     scope = Scope(about, where, given, one, other)
     claimed = scope.conditions(one)
     statement = scope.statement(Holds(claimed), other, iff=True)
-    left, right = (statement.meaning(sp.And(*side)) for side in (claimed, statement.when))
-    assumed = statement.assumed()
-    return both_ways(
-        decide(statement, [*assumed, right], left), decide(statement, [*assumed, left], right)
-    )
+    meant = statement.meaning(sp.And(*claimed))
+    return with_converse(decide(statement, statement.hypotheses(), meant), meant)
 
 
 @unambiguous

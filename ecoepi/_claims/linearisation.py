@@ -25,20 +25,18 @@ def _shortest(*forms: sp.Expr) -> sp.Expr:
 def _at_equilibrium(start: Derivation) -> Derivation:
     """What is known of any equilibrium that exists: the populations that it has are positive."""
     statement = start.statement
-    assert statement.equilibrium is not None
     stars = {}
     for x, value in statement.point.items():
         is_short = value.is_Rational or (value.is_positive and sp.count_ops(value) <= _SHORT)
         if not is_short:
             stars[x] = star(x, positive=True) if x.is_nonnegative else star(x)
-    constraints = map(statement.written_out, statement.equilibrium.constraints)
+    constraints = map(statement.written_out, statement.the_equilibrium.constraints)
     return replace(start, stars=stars).assuming(*(compare(c, "==") for c in constraints))
 
 
 def _jacobians(start: Derivation) -> tuple[sp.Matrix, sp.Matrix] | None:
     """The Jacobian as it comes, and with its diagonal shortened by the equilibrium's equations."""
-    model = start.statement.model
-    assert model is not None
+    model = start.statement.the_model
     slopes = roots.slopes(model)
     if slopes.switches:
         return None
@@ -77,8 +75,7 @@ class _Spectrum:
 
     def __init__(self, start: Derivation) -> None:
         statement = start.statement
-        assert statement.model is not None
-        self.start, self.discrete = start, statement.model.discrete
+        self.start, self.discrete = start, statement.the_model.discrete
         self.names: Exact = {}
         self.steps: Steps = []
         self.polynomials: list[list[sp.Expr]] = []  # stable if their roots lie left of the axis
@@ -100,9 +97,8 @@ class _Spectrum:
     def printed_name(self, *forms: sp.Expr) -> sp.Expr | None:
         """The paper's abbreviation for a coefficient, or for its negative."""
         statement = self.start.statement
-        assert statement.model is not None
         for symbol in statement.definitions:
-            for name in () if symbol in statement.model.parameters else (symbol, -symbol):
+            for name in () if symbol in statement.the_model.parameters else (symbol, -symbol):
                 if any(self.start.is_zero(f - name) for f in forms) and self.start.has_value(name):
                     return name
         return None
@@ -212,7 +208,6 @@ def _chosen(known: Derivation, criterion: sp.Basic) -> sp.Basic:
 def linearisation(start: Derivation, kind: str) -> Route | None:
     """The route to "the equilibrium is `kind`", if its Jacobian always has a value."""
     statement, start = start.statement, _at_equilibrium(start)
-    assert statement.equilibrium is not None
     cause = () if statement.iff else statement.when
     known = start.assuming(*statement.given, *cause)
     if (jacobians := _jacobians(known)) is None:
@@ -234,7 +229,7 @@ def linearisation(start: Derivation, kind: str) -> Route | None:
             len(goal.free_symbols),
         ),
     )
-    name = statement.equilibrium.name
+    name = statement.the_equilibrium.name
     raw, matrix = jacobians
     opening = start.location
     is_shortened = any(tidy(a - b) != 0 for a, b in zip(raw, matrix, strict=True))

@@ -11,7 +11,7 @@ from .._exact.logic import example
 from .._exact.solver import GaveUp, budget
 from .._exact.stability import KINDS
 from .._model.names import ByName
-from .decision import both_ways, compare, decide
+from .decision import compare, decide, with_converse
 from .derivation import by_route
 from .effort import GUESSING
 from .linearisation import linearisation
@@ -24,8 +24,7 @@ _OPPOSITE = {"stable": "unstable", "unstable": "stable"}
 
 def _confirmed(result: Check, kind: str, expected: bool) -> tuple[Check, Seen]:
     """A refutation whose witness the eigenvalues confirm: it is `kind` just if `expected`."""
-    statement = result._statement
-    assert statement is not None
+    statement = result._stated
     values = all_values(statement, result.witness)
     seen = look_at_equilibrium(statement, values)
     if seen.has_jacobian and seen.is_kind(kind) != expected:
@@ -35,8 +34,7 @@ def _confirmed(result: Check, kind: str, expected: bool) -> tuple[Check, Seen]:
 
 
 def _condition(statement: Statement, kind: str) -> sp.Basic:
-    assert statement.equilibrium is not None
-    return statement.written_out(statement.equilibrium.kind_if(kind))
+    return statement.written_out(statement.the_equilibrium.kind_if(kind))
 
 
 def _or_on_boundary(statement: Statement, kind: str) -> sp.Basic:
@@ -67,24 +65,12 @@ def _sufficient(statement: Statement, kind: str) -> Check:
     return result
 
 
-def _by_solver(statement: Statement, kind: str) -> Check:
-    forward = _sufficient(statement, kind)
-    if not statement.iff or forward.verdict == "refuted":
-        return forward
-    cause = statement.meaning(sp.And(*statement.when))
-    converse = decide(statement, [*statement.assumed(), _condition(statement, kind)], cause)
-    if converse.verdict == "refuted":
-        converse, _ = _confirmed(converse, kind, expected=True)
-    return both_ways(forward, converse)
-
-
 def _where_formulas_fail(result: Check, kind: str) -> Check:
     """An equilibrium with no closed form may lie just where the formula for a state is 0/0."""
-    statement = result._statement
-    assert statement is not None and statement.equilibrium is not None
-    if not (result and statement.equilibrium.free and (poles := statement.divisors)):
+    statement = result._stated
+    if not (result and statement.the_equilibrium.free and (poles := statement.divisors)):
         return result
-    model = statement.equilibrium.model
+    model = statement.the_equilibrium.model
     point = ByName((x.name, x if value != 0 else value) for x, value in statement.point.items())
     whole = replace(statement, equilibrium=Equilibrium(model, point))
     at_rest = [compare(whole.meaning(rate), "==") for rate in model._drift]
@@ -100,18 +86,18 @@ def _where_formulas_fail(result: Check, kind: str) -> Check:
 
 
 def is_kind(statement: Statement, kind: str) -> Check:
-    assert statement.equilibrium is not None
     if kind not in KINDS:
         raise ModelError(
             f"Unknown kind {kind!r}. Known: exists, globally stable, {', '.join(KINDS)}."
         )
     try:
-        statement.equilibrium.jacobian  # noqa: B018
+        statement.the_equilibrium.jacobian  # noqa: B018
     except ModelError as reason:
         return Check("undecided", statement, (note("said", text=str(reason)),))
     result = by_route(statement, lambda start: linearisation(start, kind))
     if result is None:
-        result = _by_solver(statement, kind)
+        forward, condition = _sufficient(statement, kind), _condition(statement, kind)
+        result = with_converse(forward, condition, lambda c: _confirmed(c, kind, expected=True)[0])
     elif result:
         seen = look_at_equilibrium(statement, all_values(statement, result.witness))
         if seen.has_jacobian and 0 not in seen.sides and not seen.is_kind(kind):

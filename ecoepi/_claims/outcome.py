@@ -109,6 +109,11 @@ class Check:
     def _marked(self) -> tuple[str, str] | None:
         return _english().marked(self)
 
+    @property
+    def _stated(self) -> Statement:
+        assert self._statement is not None
+        return self._statement
+
     def _leaves(self) -> Iterator["Check"]:
         """The single checks that this one is made of."""
         if not self._parts:

@@ -40,7 +40,8 @@ def unambiguous(check: Callable[Arguments, Check]) -> Callable[Arguments, Check]
                 where.update(doubt.where)
                 given += doubt.given
             with suppress(ModelError):
-                other = check(*args, **options | {"where": where, "given": given})
+                options.update(where=where, given=given)
+                other = check(*args, **options)
                 if other.verdict == result.verdict:
                     return other if all(doubt.fractions for doubt in doubts) else result
         raise ModelError(" ".join(doubt.advice for doubt in doubts))

@@ -174,8 +174,7 @@ class Scope:
         if not isinstance(model, System):
             raise ModelError("Say whose equilibrium these formulas are, with about=model.")
         scope = cls(Equilibrium(model, ByName()), where, given, [*point.values()], *subjects)
-        model = scope.model
-        assert model is not None
+        model = scope.model or model  # a copy, if where= sets a parameter to 0
         own = {s: f for s, f in scope.where.items() if s not in model.parameters + model.states}
         formulas = {x: scope.formula(f, strict=True).xreplace(own) for x, f in point.items()}
         scope.equilibrium = from_formulas(model, formulas, confirm=False)
@@ -358,4 +357,4 @@ class Scope:
         equilibrium = self.equilibrium and self.equilibrium._named_apart
         stated = Statement(conclusion, cause, iff, assumed, used, self.model, equilibrium)
         doubts = tuple(self._doubts(stated))
-        return _with_nothing_tacit(replace(stated, typed={**self._typed, **typed}, doubts=doubts))
+        return _with_nothing_tacit(replace(stated, typed=self._typed | dict(typed), doubts=doubts))

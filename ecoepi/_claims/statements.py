@@ -213,6 +213,16 @@ class Statement:
         return resolved(self.definitions)
 
     @property
+    def the_model(self) -> System:
+        assert self.model is not None
+        return self.model
+
+    @property
+    def the_equilibrium(self) -> Equilibrium:
+        assert self.equilibrium is not None
+        return self.equilibrium
+
+    @property
     def equal(self) -> Equal:
         """The conclusion of a statement that compares formulas."""
         assert isinstance(self.conclusion, Equal)
@@ -233,8 +243,7 @@ class Statement:
     @property
     def divisors(self) -> list[sp.Expr]:
         """What the equilibrium's formulas divide by, even if a value from where= cancels it."""
-        assert self.equilibrium is not None
-        found = map(self.written_out, denominators(sp.Tuple(*self.equilibrium.point.values())))
+        found = map(self.written_out, denominators(sp.Tuple(*self.the_equilibrium.point.values())))
         return [divisor for divisor in found if not sign(divisor)]
 
     def meaning(self, subject: Formula) -> Formula:

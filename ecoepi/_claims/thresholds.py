@@ -236,9 +236,8 @@ def _collision(at: _Threshold) -> Iterator[_Step]:
     (kink,), discrete = kinks, at.model.discrete
     one, other = (kink.args[0], -kink.args[0]) if isinstance(kink, sp.Abs) else kink.args
     yield _Step(sp.true, note("pieces", kink=kink, one=one, other=other))
-    assert at.statement.equilibrium is not None
     gap = at.there(one - other)
-    misses = sp.false if at.statement.equilibrium.free else compare(gap, "!=")
+    misses = sp.false if at.statement.the_equilibrium.free else compare(gap, "!=")
     yield _Step(compare(gap, "=="), note("on_kink"), misses, note("off_kink"))
     sides = [replace(at, piece={kink: piece}) for piece in (one, other)]
     sizes = tidy(sp.Mul(*(determinant(side.matrix) for side in sides)))
@@ -279,8 +278,7 @@ def _decide(at: _Threshold, proof: dict[str, object]) -> Check:
     within = instance(*hypotheses)
     if at.drift.has(*JUMPS) or (at.drift.has(*KINKED) and kind != "border-collision"):
         raise GaveUp("the model is not smooth")
-    assert statement.equilibrium is not None
-    if not at.is_branch and not statement.equilibrium.free:
+    if not at.is_branch and not statement.the_equilibrium.free:
         moves = [compare(f, "!=") for f in statement.meaning(at.drift) if not vanishes(f)]
         if (point := example(*hypotheses, one_of=sp.Or(*moves))) is not None:
             values = _witness(at, point)
@@ -289,7 +287,7 @@ def _decide(at: _Threshold, proof: dict[str, object]) -> Check:
     steps = criteria[kind](at) if kind in criteria else _branching(at, proof)
     critical = next(steps)
     if (point := exception(hypotheses, critical.holds)) is not None:
-        is_ambiguous = kind in _TWO_SIDED and statement.equilibrium.free
+        is_ambiguous = kind in _TWO_SIDED and statement.the_equilibrium.free
         if is_ambiguous and example(*hypotheses, critical.holds) is not None:
             raise GaveUp("only some equilibria of this form are critical. Say which with when=")
         return _not_critical(at, _witness(at, point))

@@ -9,7 +9,7 @@ import sympy as sp
 
 from .._errors import ModelError, SolverError
 from .._exact.equilibria import Equilibrium, symbolic_equilibria
-from .._exact.logic import holds
+from .._exact.logic import example, holds
 from .._exact.roots import describe
 from .._exact.stability import classify
 from .._model.system import Exact, System
@@ -26,15 +26,13 @@ _NUDGE, _E_FOLDS = 0.02, 8
 
 def all_values(statement: Statement, witness: Exact | None) -> Exact:
     """`witness`, with 1 for each parameter that played no part in finding it."""
-    assert statement.model is not None
-    free = [p for p in statement.model.parameters if p not in statement.where | statement.fixed]
-    hidden = sp.Tuple(*statement.where.values()).free_symbols - set(statement.model.states)
+    free = [p for p in statement.the_model.parameters if p not in statement.where | statement.fixed]
+    hidden = sp.Tuple(*statement.where.values()).free_symbols - set(statement.the_model.states)
     return dict.fromkeys([*free, *sorted(hidden, key=str)], sp.S.One) | (witness or {})
 
 
 def parameters_at(statement: Statement, values: Exact) -> Exact:
-    assert statement.model is not None
-    return {p: statement.written_out(p).xreplace(values) for p in statement.model.parameters}
+    return {p: statement.written_out(p).xreplace(values) for p in statement.the_model.parameters}
 
 
 @dataclass(frozen=True)
@@ -86,11 +84,10 @@ def look(model: System, parameters: Exact, point: Exact) -> Seen:
 
 def look_at_equilibrium(statement: Statement, values: Exact) -> Seen:
     """The statement's own equilibrium at `values`, which must meet all that it assumes."""
-    assert statement.model is not None
     if not holds(sp.And(*statement.assumed()), values):
         raise SolverError(f"The counterexample at {values} breaks an assumption.")
     point = {x: formula.xreplace(values) for x, formula in statement.point.items()}
-    return look(statement.model, parameters_at(statement, values), point)
+    return look(statement.the_model, parameters_at(statement, values), point)
 
 
 def equilibria_apart(statement: Statement) -> Iterator[tuple[Equilibrium, sp.Basic, Exact]]:
@@ -98,8 +95,7 @@ def equilibria_apart(statement: Statement) -> Iterator[tuple[Equilibrium, sp.Bas
 
     Their free states are renamed, so that they cannot be mixed up with those of the statement.
     """
-    assert statement.model is not None
-    model = statement.model
+    model = statement.the_model
     try:
         found = symbolic_equilibria(model, _SECONDS)
     except (ModelError, SolverError):
@@ -112,6 +108,18 @@ def equilibria_apart(statement: Statement) -> Iterator[tuple[Equilibrium, sp.Bas
                 for part in (other.exists_if, *other.point.values())
             )
             yield other, exists, dict(zip(model.states, values, strict=True))
+
+
+def find_rest(
+    statement: Statement, point: Exact, *conditions: sp.Basic
+) -> tuple[Exact, Seen] | None:
+    """Values at which the hypotheses and `conditions` hold, and the equilibrium `point` there."""
+    if (witness := example(*statement.hypotheses(), *conditions)) is None:
+        return None
+    values = all_values(statement, witness)
+    at = {x: value.xreplace(values) for x, value in point.items()}
+    seen = look(statement.the_model, parameters_at(statement, values), at)
+    return {s: value for s, value in values.items() if not s.is_Dummy}, seen
 
 
 def near_counterexample(check: Check) -> dict[str, float] | None:
@@ -141,6 +149,5 @@ def near_counterexample(check: Check) -> dict[str, float] | None:
 
 def place(statement: Statement, values: Exact) -> Note:
     """Where the statement's equilibrium lies at `values`."""
-    assert statement.equilibrium is not None
     point = np.array([complex(v.xreplace(values)) for v in statement.point.values()])
-    return note("lies_at", at=values, name=statement.equilibrium.name, point=point)
+    return note("lies_at", at=values, name=statement.the_equilibrium.name, point=point)

@@ -94,8 +94,7 @@ class Wording:
     # Statements
 
     def _formulas(self, statement: Statement) -> str:
-        equal = statement.conclusion
-        assert isinstance(equal, Equal)
+        equal = statement.equal
         if equal.shown or not isinstance(equal.name, str):
             return entries(equal, [printed(e, statement) for e in equal.visible])
         return whole(equal, statement) + (self.say("power", n=equal.power) * (equal.power > 1))
@@ -356,8 +355,7 @@ def _short_derived(claim: Equal) -> sp.Expr | None:
 
 def _is_bare(check: Check) -> bool:
     """Whether a formula or number stands alone: it needs no hypothesis, or is a slip."""
-    assert check._statement is not None
-    claim = check._statement.conclusion
+    claim = check._stated.conclusion
     if isinstance(claim, Equal):
         return check.verdict == "refuted" or bool(check._proof.get("identity"))
     return isinstance(claim, said.Numbers)

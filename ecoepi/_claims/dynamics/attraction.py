@@ -174,10 +174,9 @@ def with_function(proof: Attraction, formula: sp.Expr) -> Attraction:
 
 
 def is_sink(statement: Statement) -> bool:
-    assert statement.equilibrium is not None
     with suppress(ModelError):
         return follows(
-            statement.hypotheses(), statement.written_out(statement.equilibrium.stable_if)
+            statement.hypotheses(), statement.written_out(statement.the_equilibrium.stable_if)
         )
     return False
 

@@ -17,7 +17,6 @@ import sympy as sp
 from ..._errors import ModelError, SolverError
 from ..._exact.algebra import tidy
 from ..._exact.equilibria import SIDE_QUESTION
-from ..._exact.logic import example
 from ..._exact.solver import GaveUp, budget
 from ..._model.system import Exact, System
 from ..decision import compare
@@ -27,7 +26,7 @@ from ..outcome import Check, Note, note
 from ..readings import unambiguous
 from ..scope import Scope, When, Where, Written
 from ..statements import Bounded, Conditions, Statement, substituted
-from ..witnesses import all_values, equilibria_apart, look, parameters_at
+from ..witnesses import equilibria_apart, find_rest
 from . import guess_bounds
 from .flow import Flow
 from .regions import require_invariant
@@ -244,23 +243,17 @@ def _proof(quantity: sp.Expr, by: sp.Expr | None, flow: Flow) -> tuple[Chain | N
 
 def _constant_solution_above(statement: Statement, claim: Bounded, effort: float) -> Check | None:
     """An equilibrium is a solution whose upper limit is known."""
-    model = statement.model
-    if model is None or claim.by is None:
+    if claim.by is None:
         return None
-    above = sp.And(compare(claim.quantity, ">", claim.by), *claim.within)
+    sides = statement.written_out(sp.Tuple(claim.quantity, claim.by))
+    above = sp.And(compare(sides[0], ">", sides[1]), *map(statement.written_out, claim.within))
     for _, exists, point in equilibria_apart(statement):
         with suppress(GaveUp, ModelError, SolverError), budget(share=effort):
-            there = substituted(statement.written_out(above), point)
-            if (witness := example(*statement.hypotheses(), exists, there)) is not None:
-                values = all_values(statement, witness)
-                at = {x: value.xreplace(values) for x, value in point.items()}
-                look(model, parameters_at(statement, values), at)
-                values = {s: v for s, v in values.items() if not s.is_Dummy} | at
-                sides = [
-                    statement.written_out(s).xreplace(values) for s in (claim.quantity, claim.by)
-                ]
-                found = note("rests_above", at=values, value=sides[0], bound=sides[1])
-                return Check("refuted", statement, (found,), values)
+            if found := find_rest(statement, point, exists, substituted(above, point)):
+                values = found[0] | found[1].point
+                value, bound = sides.xreplace(values)
+                rests = note("rests_above", at=values, value=value, bound=bound)
+                return Check("refuted", statement, (rests,), values)
     return None
 
 

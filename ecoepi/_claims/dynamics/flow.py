@@ -50,8 +50,7 @@ class Flow:
     @classmethod
     def of(cls, statement: Statement, within: Conditions = ()) -> "Flow":
         """The flow among non-negative states `within`. The hypotheses are on parameters alone."""
-        model = statement.model
-        assert model is not None
+        model = statement.the_model
         if model.discrete:
             raise GaveUp("this is proved for differential equations only, and not for maps")
         rates = {x: statement.written_out(model.equations[x.name]) for x in model.states}

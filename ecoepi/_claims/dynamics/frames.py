@@ -81,8 +81,7 @@ def _starred(statement: Statement, flow: Flow) -> Frame:
 
 def frames(statement: Statement, flow: Flow) -> list[Frame]:
     """The frames to try, the more promising first."""
-    equilibrium = statement.equilibrium
-    assert equilibrium is not None
+    equilibrium = statement.the_equilibrium
     closed = [] if equilibrium.free else [Frame(flow, statement.point)]
     present = sum(value != 0 for value in statement.point.values())
     if closed and present < 2:

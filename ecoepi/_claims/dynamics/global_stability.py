@@ -10,7 +10,7 @@ import sympy as sp
 
 from ..._errors import ModelError
 from ..._exact.equilibria import Equilibrium
-from ..._exact.logic import example, holds
+from ..._exact.logic import example
 from ..._exact.solver import GaveUp, budget, normal_form
 from ..._model.system import Exact
 from ..decision import compare, follows, untrue
@@ -23,9 +23,8 @@ from ..statements import Conditions, GloballyStable, IsKind, Statement, substitu
 from ..witnesses import (
     all_values,
     equilibria_apart,
-    look,
+    find_rest,
     look_at_equilibrium,
-    parameters_at,
     place,
 )
 from . import guess_functions
@@ -43,8 +42,7 @@ def _well_inside(within: Conditions, point: Exact) -> sp.Basic:
 
 
 def _instability(statement: Statement, within: Conditions) -> Check | None:
-    equilibrium = statement.equilibrium
-    assert equilibrium is not None
+    equilibrium = statement.the_equilibrium
     try:
         suspect = equilibrium.kind_if("unstable")
     except ModelError:
@@ -64,7 +62,6 @@ def _rival(
     statement: Statement, within: Conditions, other: Equilibrium, exists: sp.Basic, point: Exact
 ) -> Check | None:
     """Another equilibrium holds some positive start back: itself, or its basin if it is a sink."""
-    model = other.model
     is_positive = all(value != 0 for x, value in point.items() if x.is_nonnegative)
     if is_positive:
         holds_back = substituted(sp.And(*within), point)
@@ -72,21 +69,14 @@ def _rival(
         is_sink = substituted(statement.written_out(other.stable_if), point)
         holds_back = _well_inside(within, point) & is_sink
     elsewhere = sp.Or(*(compare(point[x], "!=", ours) for x, ours in statement.point.items()))
-    witness = example(*statement.hypotheses(), exists, holds_back, elsewhere)
-    if witness is None:
+    if (found := find_rest(statement, point, exists, holds_back, elsewhere)) is None:
         return None
-    values = all_values(statement, witness)
-    at = {x: value.xreplace(values) for x, value in point.items()}
-    seen = look(model, parameters_at(statement, values), at)
-    values = {s: value for s, value in values.items() if not s.is_Dummy}
-    if not (is_positive or seen.is_kind("stable")) or not holds(
-        sp.And(*statement.assumed()), values
-    ):
+    values, seen = found
+    if not (is_positive or seen.is_kind("stable")):
         return None
-    found = note("other_equilibrium" if is_positive else "other_sink", point=seen.numbers)
-    return Check(
-        "refuted", statement, (place(statement, values), found), values, _proof={"rival": at}
-    )
+    rival = note("other_equilibrium" if is_positive else "other_sink", point=seen.numbers)
+    notes = (place(statement, values), rival)
+    return Check("refuted", statement, notes, values, _proof={"rival": seen.point})
 
 
 def _counterexample(statement: Statement, within: Conditions) -> Check | None:
@@ -168,10 +158,9 @@ def _prove(statement: Statement, within: Conditions, function: sp.Expr | None) -
 
 def _is_necessary(statement: Statement, within: Conditions) -> bool:
     """Whether the equilibrium is unstable wherever the theorem's condition fails."""
-    assert statement.equilibrium is not None
     fails = untrue(statement.meaning(sp.And(*statement.when)))
     with suppress(ModelError):
-        unstable = statement.written_out(statement.equilibrium.kind_if("unstable"))
+        unstable = statement.written_out(statement.the_equilibrium.kind_if("unstable"))
         room = _well_inside(within, statement.point)
         return follows([*statement.assumed(), fails], unstable & room)
     return False
@@ -179,11 +168,10 @@ def _is_necessary(statement: Statement, within: Conditions) -> bool:
 
 def _locally(statement: Statement, kind: str) -> Steps:
     """The steps to a local `kind` of stability, which the solver has confirmed."""
-    assert statement.equilibrium is not None
     local = replace(statement, conclusion=IsKind(kind), iff=False)
     if found := by_route(local, lambda start: linearisation(start, kind)):
         return [step for step in found._steps if step.phrase != "step_point"]
-    return [note("step_kind_by_solver", name=statement.equilibrium.name, kind=kind)]
+    return [note("step_kind_by_solver", name=statement.the_equilibrium.name, kind=kind)]
 
 
 def _decide(statement: Statement, within: Conditions, function: sp.Expr | None) -> Check:

@@ -105,14 +105,12 @@ def _exit(flow: Flow, region: list[sp.Basic]) -> tuple[sp.Expr, Exact] | None:
 
 
 def _refuted(statement: Statement, point: Exact, phrase: str, **facts: object) -> Check:
-    assert statement.model is not None
-    values = dict.fromkeys(statement.model.states, sp.S.One) | all_values(statement, point)
+    values = dict.fromkeys(statement.the_model.states, sp.S.One) | all_values(statement, point)
     return Check("refuted", statement, (note(phrase, at=values, **facts),), values)
 
 
 def _decide(statement: Statement, region: list[sp.Basic]) -> Check:
-    model, hypotheses = statement.model, statement.hypotheses()
-    assert model is not None
+    model, hypotheses = statement.the_model, statement.hypotheses()
     within = instance(*hypotheses, *region)
     if model.discrete:
         step = {x: statement.written_out(model.equations[x.name]) for x in model.states}
