@@ -19,7 +19,7 @@ from .._model.formulas import read_condition, read_formula, signs_allowed
 from .._model.letters import is_last_word, is_product, names_in
 from .._model.matrices import matrix_entries
 from .._model.names import ByName, find, is_name, key, spell
-from .._model.objects import matched, read_number
+from .._model.objects import KINDS, matched, read_number
 from .._model.system import Exact, System, several
 from .decision import compare, follows
 from .statements import Conclusion, Conditions, Doubt, Equal, Holds, Possible, Statement
@@ -287,7 +287,7 @@ class Scope:
         if isinstance(written, float):
             return self._exactly(written)
         lookup = self._known_symbol if strict else self._any_symbol
-        return read_formula(written, lookup, {*self._known, *self._names})
+        return read_formula(written, lookup, {*self._known, *self._names}, quoted=True)
 
     def formula(self, written: object, *, strict: bool = False) -> sp.Expr:
         """A new name in text is a positive symbol or, if `strict` about a model, an error."""
@@ -302,7 +302,8 @@ class Scope:
     def _condition(self, written: object) -> sp.Basic:
         if isinstance(written, Boolean) and not written.is_Symbol:
             return self._adopt(written)
-        read = read_condition(written, self._known_symbol, {*self._known, *self._names})
+        names = {*self._known, *self._names}
+        read = read_condition(written, self._known_symbol, names, quoted=True)
         return self._as_typed(written, read)
 
     def conditions(self, when: When) -> Conditions:
@@ -316,6 +317,12 @@ class Scope:
     def _doubts(self, statement: Statement) -> Iterator[Doubt]:
         """Each way in which the arguments may have been misread."""
         yield from self._roundings()
+        for theirs, ours in self._renamed.items():
+            try:
+                if _identity(theirs) in self._of_model:
+                    matched(theirs, ours, KINDS)
+            except ModelError as error:  # theirs takes fewer values, as an integer does
+                yield Doubt(str(error))
         for new, old in self._signed.items():
             if old.is_nonnegative and self.where[new].is_nonnegative:
                 continue

@@ -50,7 +50,7 @@ def substitute(system: System, subject: Any, values: Values | Equilibrium) -> An
     elif not hasattr(subject, "xreplace"):
         subject = system.parse(subject)
     ours = {
-        s: matched(s, system._symbols[key(s.name)], kinds=())
+        s: matched(s, system._symbols[key(s.name)])
         for s in subject.atoms(sp.Symbol)
         if not s.is_Dummy and is_name(s.name) and key(s.name) in system._symbols
     }

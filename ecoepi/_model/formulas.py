@@ -11,33 +11,37 @@ from .conditions import ConditionParser, replaced
 from .letters import separated
 from .names import key
 from .notation import Token, inside, is_symbol, refuse, tokens
-from .objects import Lookup, adopted, own_symbols
+from .objects import KINDS, Lookup, adopted, own_symbols
 from .parsing import Parser, bare_names, function_named
 
 
-def read_formula(formula: object, symbol: Lookup, known: Collection[str]) -> sp.Expr:
+def read_formula(
+    formula: object, symbol: Lookup, known: Collection[str], quoted: bool = False
+) -> sp.Expr:
     r"""Text, a number or SymPy as an exact expression. Symbols are matched by name.
 
-    `known` holds the keys of names that are certainly symbols, and so are not functions.
+    See `Parser` for `known` and `quoted`.
 
     >>> read_formula(r"\frac{Kr}{4}", sp.Symbol, {"K", "r"})
     K*r/4
     """
     if isinstance(formula, str):
-        return Parser(formula, symbol, known, _tokens(formula, known)).read()
+        return Parser(formula, symbol, known, _tokens(formula, known), quoted).read()
     return adopted(formula, symbol)
 
 
-def read_condition(condition: object, symbol: Lookup, known: Collection[str]) -> Boolean:
+def read_condition(
+    condition: object, symbol: Lookup, known: Collection[str], quoted: bool = False
+) -> Boolean:
     """Text or SymPy as a condition whose relations are unevaluated. See `read_formula`."""
     if isinstance(condition, str):
-        return ConditionParser(condition, symbol, known, _tokens(condition, known)).read()
+        return ConditionParser(condition, symbol, known, _tokens(condition, known), quoted).read()
     if not isinstance(condition, Boolean) or condition.is_Symbol:
         raise ModelError(
             f"{condition!r} is not a condition. Give text such as 'a < b', or SymPy. "
             "For a == b in SymPy, write Eq(a, b)."
         )
-    return replaced(condition, own_symbols(condition, symbol))
+    return replaced(condition, own_symbols(condition, symbol, KINDS))
 
 
 def as_typed(text: str, known: Collection[str]) -> str:

@@ -18,14 +18,14 @@ Lookup = Callable[[str], sp.Expr]
 KINDS = ("integer", "rational", "irrational")
 
 
-def adopted(formula: object, symbol: Lookup, kinds: Collection[str] = KINDS) -> sp.Expr:
+def adopted(formula: object, symbol: Lookup) -> sp.Expr:
     """A number or SymPy as an exact expression, whose symbols are matched by name."""
     if not isinstance(formula, sp.Expr) or formula.is_Matrix:
         return read_number(formula, "A formula")
-    return formula.xreplace(own_symbols(formula, symbol, kinds))
+    return formula.xreplace(own_symbols(formula, symbol))
 
 
-def own_symbols(subject: sp.Basic, symbol: Lookup, kinds: Collection[str] = KINDS) -> dict:
+def own_symbols(subject: sp.Basic, symbol: Lookup, kinds: Collection[str] = ()) -> dict:
     """What replaces each symbol and each float in `subject`."""
     if subject.atoms(AppliedUndef) or subject.has(sp.I, sp.nan, sp.zoo, sp.oo, -sp.oo):
         raise ModelError(f"{subject} holds an unknown function, or is not real and finite.")
@@ -34,7 +34,7 @@ def own_symbols(subject: sp.Basic, symbol: Lookup, kinds: Collection[str] = KIND
     return exact | {s: matched(s, symbol(spell(s.name)), kinds) for s in theirs}
 
 
-def matched(theirs: sp.Symbol, ours: sp.Expr, kinds: Collection[str] = KINDS) -> sp.Expr:
+def matched(theirs: sp.Symbol, ours: sp.Expr, kinds: Collection[str] = ()) -> sp.Expr:
     """`ours`, unless it lacks the sign of somebody's symbol, or one of `kinds` that this has.
 
     A positive symbol may stand for a non-negative one: people declare populations so.

@@ -58,6 +58,7 @@ class Parser:
 
     `symbol` turns a name into a symbol. `known` holds the keys of names that are certainly
     symbols, so that a bracket after one of them is a product. `found` replaces the text's tokens.
+    If the text is `quoted` from a paper, one space may be all that sets off an equation's number.
     """
 
     keywords: frozenset[str] = frozenset()
@@ -68,8 +69,9 @@ class Parser:
         symbol: Callable[[str], sp.Expr],
         known: Collection[str] = (),
         found: list[Token] | None = None,
+        quoted: bool = False,
     ) -> None:
-        self.text, self.symbol, self.known = text, symbol, known
+        self.text, self.symbol, self.known, self.quoted = text, symbol, known, quoted
         self.tokens = tokens(text) if found is None else found
         self.place, self.depth, self.in_bars = 0, 0, False
 
@@ -165,7 +167,8 @@ class Parser:
         label, is_last = f"({''.join(ahead)})", self.place + len(ahead) + 2 == len(self.tokens)
         is_wide = re.search(r"(?:\t|quad) *(?:\\left)?$", before)
         is_bare = not re.search("[A-Za-z]", label) and not self.tokens[self.place - 1][0].isdigit()
-        is_apart = is_wide or (is_last and is_bare and not self.next.tight)
+        is_close = self.next.tight or (not self.quoted and re.search(r"[\w)\]}] $", before))
+        is_apart = is_wide or (is_last and is_bare and not is_close)
         if is_apart and re.fullmatch(rf"{LABEL}|\(\w+\)" if is_wide else LABEL, label):
             self.fail(f"is {label} a factor or the equation's number? Add a * or remove it")
 

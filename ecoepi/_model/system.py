@@ -93,7 +93,7 @@ class System:
             self._symbol(name)
         for state, own in zip(equations, self.states, strict=True):
             if isinstance(state, sp.Symbol) and own.is_nonnegative:
-                matched(state, own, kinds=())
+                matched(state, own)
 
         times = ({"t", "n"} if self.discrete else {"t"}) - set(keys)
         read, used = self._read_all(formulas, {key(n) for n in defined}, times)
@@ -141,7 +141,7 @@ class System:
                 used |= arguments
                 read.append(Parser(formula, self._symbol, known, found).read())
             else:
-                read.append(adopted(formula, self._symbol, kinds=()))
+                read.append(adopted(formula, self._symbol))
         return read, used
 
     def _assumption(self, condition: Any) -> sp.Basic:

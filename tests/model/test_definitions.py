@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from ecoepi import Map, Model, ModelError
+from ecoepi import Map, Model, ModelError, check
 from ecoepi._model.definitions import hint
 from ecoepi._model.system import require_given
 
@@ -145,4 +145,17 @@ def test_an_integer_parameter_stays_one(si):
     assert model.parameters == (n,) and n in model.euler().parameters
     assert len(model.equilibria({n: 2})) == 3
     with pytest.raises(ModelError, match="'beta' is declared integer"):
-        si.parse(sp.Symbol("beta", integer=True))
+        si.parse_condition(sp.Symbol("beta", integer=True) > 1)
+
+
+@pytest.mark.parametrize("fact", ["integer", "rational", "nonzero"])
+def test_a_symbol_with_fewer_values_is_refused_only_where_that_could_matter(fact):
+    model, k = Model({"x": "k - x"}, real="k x"), sp.Symbol("k", **{fact: True})
+    assert model.parse(k / 2) == model.parse("k/2")
+    assert model.linearize({"x": k}).equations == model.linearize({"x": "k"}).equations
+    assert check.theorem(model.equilibria()[0], "stable", k > 1).verdict == "proved"
+    gap = k if fact == "nonzero" else k**2 - 2
+    with pytest.raises(ModelError, match=f"'k' is declared {fact}"):
+        check.implies([], sp.Ne(gap, 0, evaluate=False), about=model)
+    with pytest.raises(ModelError, match=f"'k' is declared {fact}"):
+        check.possible(sp.Eq(gap, 0, evaluate=False), about=model)

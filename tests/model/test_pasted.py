@@ -180,6 +180,17 @@ def test_a_check_reads_text_as_a_block_does():
         assert check.formula(printed, adults.equations["W__a"], about=adults)
 
 
+@pytest.mark.parametrize(("last", "factor"), [("(2)", 2), ("(2.5)", "5/2"), ("(3 - 1)", 2)])
+def test_in_a_typed_formula_one_space_sets_off_no_number(last, factor):
+    model = Model({"x": f"a x {last}"})
+    assert model.equations["x"] == model.parse(f"a x {last}") == model.parse(f"({factor}) a x")
+    for gap in ("   ", "\t", r" \quad ", r" \; "):
+        with pytest.raises(ModelError, match="equation's number"):
+            Model({"x": f"a x{gap}{last}"})
+    with pytest.raises(ModelError, match="equation's number"):
+        check.implies(f"a > x {last}", "a > 2 x")
+
+
 @pytest.mark.parametrize("fact", ["nonzero", "rational", "integer"])
 def test_what_a_symbol_declares_does_not_hinder_a_run(fact):
     x, k = sp.Symbol("x"), sp.Symbol("k", **{fact: True})
