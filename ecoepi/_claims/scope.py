@@ -19,7 +19,7 @@ from .._model.formulas import read_condition, read_formula, signs_allowed
 from .._model.letters import is_last_word, is_product, names_in
 from .._model.matrices import matrix_entries
 from .._model.names import ByName, find, is_name, key, spell
-from .._model.objects import KINDS, matched, read_number
+from .._model.objects import KINDS, fraction_behind, matched, read_number
 from .._model.system import Exact, System, several
 from .decision import compare, follows
 from .statements import Conclusion, Conditions, Doubt, Equal, Holds, Possible, Statement
@@ -32,8 +32,8 @@ Where: TypeAlias = Mapping[str | sp.Symbol, Written] | None
 Point: TypeAlias = Equilibrium | Mapping[str | sp.Symbol, Written]
 About = System | Equilibrium | None
 
-#: A float with more digits than this has been rounded, perhaps from a fraction that is this simple.
-_TYPED_DIGITS, _DENOMINATOR = 12, 100_000
+#: A float with more digits than this has been rounded.
+_TYPED_DIGITS = 12
 
 
 class WithFractions(dict[str | sp.Symbol, Written]):
@@ -62,11 +62,6 @@ def symbols_in(subject: object) -> Iterator[sp.Symbol]:
 def _texts_in(subject: object) -> list[str]:
     texts = [matrix_entries(part) or part for part in _parts_of(subject) if isinstance(part, str)]
     return list(map(str, _parts_of(texts)))
-
-
-def _fraction_behind(rounded: sp.Rational) -> sp.Rational | None:
-    fraction = rounded.limit_denominator(_DENOMINATOR)
-    return fraction if abs(fraction - rounded) < abs(rounded) / 10**14 else None
 
 
 def definitions_in(subject: object, definitions: Exact) -> Exact:
@@ -279,7 +274,7 @@ class Scope:
         if read == sp.Rational(f"{float(number):.{_TYPED_DIGITS}g}"):
             return read
         self._rounded.append(read)
-        return (self._reads_fractions and _fraction_behind(read)) or read
+        return (self._reads_fractions and fraction_behind(read)) or read
 
     def _read(self, written: object, strict: bool = False) -> sp.Expr:
         if isinstance(written, sp.Expr):
@@ -312,7 +307,7 @@ class Scope:
     def _roundings(self) -> Iterator[Doubt]:
         for number in dict.fromkeys(self._rounded):
             advice = f"{float(number)} is a rounded float. Use text, or sympy.Rational."
-            yield Doubt(advice, fractions=_fraction_behind(number) is not None)
+            yield Doubt(advice, fractions=fraction_behind(number) is not None)
 
     def _doubts(self, statement: Statement) -> Iterator[Doubt]:
         """Each way in which the arguments may have been misread."""

@@ -16,10 +16,20 @@ from .parsing import Parser
 Lookup = Callable[[str], sp.Expr]
 #: What a symbol may declare besides its sign. It matters to a proof, but not to a computation.
 KINDS = ("integer", "rational", "irrational")
+#: The largest denominator of a fraction that Python is taken to have rounded.
+_DENOMINATOR = 100_000
+
+
+def fraction_behind(rounded: sp.Expr) -> sp.Rational | None:
+    """The simple fraction, such as 1/3, that differs from a float only by its rounding."""
+    fraction = rounded.limit_denominator(_DENOMINATOR)
+    return fraction if abs(fraction - rounded) < abs(rounded) / 10**14 else None
 
 
 def adopted(formula: object, symbol: Lookup) -> sp.Expr:
     """A number or SymPy as an exact expression, whose symbols are matched by name."""
+    if isinstance(formula, float):
+        return fraction_behind(read := read_number(formula, "A formula")) or read
     if not isinstance(formula, sp.Expr) or formula.is_Matrix:
         return read_number(formula, "A formula")
     return formula.xreplace(own_symbols(formula, symbol))
@@ -31,6 +41,7 @@ def own_symbols(subject: sp.Basic, symbol: Lookup, kinds: Collection[str] = ()) 
         raise ModelError(f"{subject} holds an unknown function, or is not real and finite.")
     theirs = sorted(subject.free_symbols, key=str)
     exact = {f: sp.Rational(str(f)) for f in subject.atoms(sp.Float)}
+    exact = {f: fraction_behind(read) or read for f, read in exact.items()}
     return exact | {s: matched(s, symbol(spell(s.name)), kinds) for s in theirs}
 
 

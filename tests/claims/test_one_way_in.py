@@ -169,6 +169,9 @@ FISHERY = Model({"x": "x (2/3 - x) - h"})
         lambda third: check.equivalent(r > third, 3 * r > 1),
         lambda third: check.possible([r > third, 3 * r < 1]),
         lambda third: check.bounded(LOGISTIC, "x", third),
+        lambda third: check.bounded(Model({"x": 2 * third - x}), "x", "2/3"),
+        lambda third: check.bounded(Model({"x": "1 - k x"}, where={"k": third}), "x", 3),
+        lambda third: check.formula("r/3", Model({"x": third * r * x}).jacobian[0, 0]),
         lambda third: check.invariant(LOGISTIC, u <= third),
         lambda third: check.count(FISHERY, "x", 1, where={"h": third**2}),
         lambda third: check.theorem({"x": third}, "stable", about=LOGISTIC),
@@ -182,3 +185,9 @@ def test_pythons_rounding_never_changes_a_verdict(claim):
         assert claim(1 / 3).verdict == exact != "undecided"
     except ModelError as error:
         assert "rounded float" in str(error)
+
+
+def test_a_model_keeps_a_decimal_and_restores_a_fraction():
+    model = Model({"x": x / 3.0 - 0.333333 * y, "y": 2**0.5 * x})
+    assert model.jacobian[0, :] == sp.Matrix([[THIRD, -sp.Rational("0.333333")]])
+    assert model.jacobian[1, 0] == sp.Rational("1.41421356237310")

@@ -311,11 +311,6 @@ def bounded(
     --------
     >>> check.bounded(Model({"S": "A - b S I - m S", "I": "b S I - m I"}), "S + I").found
     A/m
-
-    Examples
-    --------
-    >>> check.bounded(Model({"S": "A - b S I - m S", "I": "b S I - m I"}), "S + I").found
-    A/m
     """
     scope = Scope.of_model(model, where, given, quantity, by, when, within)
     bound = None if by is None else scope.formula(by, strict=True)
