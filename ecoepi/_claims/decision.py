@@ -18,17 +18,13 @@ def compare(left: sp.Expr, op: str, right: sp.Expr | int = 0) -> sp.Basic:
     return sp.Rel(left, right, op, evaluate=False)
 
 
-def _unmet(part: sp.Expr, op: str) -> sp.Basic:
-    return compare(part, op).negated
-
-
 def untrue(condition: sp.Basic) -> sp.Basic:
     """The condition that `condition` is false, or has no meaning."""
     condition = normal_form(condition)
     if isinstance(condition, sp.And | sp.Or):
         join = sp.Or if isinstance(condition, sp.And) else sp.And
         return join(*map(untrue, condition.args))
-    unmet = [_unmet(part, op) for part, op in needs(condition) if not part.is_positive]
+    unmet = [compare(part, op).negated for part, op in needs(condition) if not part.is_positive]
     return sp.Or(normal_form(condition, negate=True), *unmet)
 
 
@@ -75,7 +71,7 @@ def decide(statement: Statement, hypotheses: Sequence[sp.Basic], conclusion: sp.
         for part, op in needs(conclusion):
             if part.is_positive:
                 continue
-            point = example(*hypotheses, _unmet(part, op), one_of=untrue(conclusion))
+            point = example(*hypotheses, compare(part, op).negated, one_of=untrue(conclusion))
             if point is not None and op != "!=":
                 return Check("undecided", statement, (note("not_real", at=point),), point)
             if point is not None:

@@ -1,6 +1,6 @@
 """The textbook's route to local stability: the Jacobian, its blocks, and a criterion for each."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import sympy as sp
@@ -162,13 +162,9 @@ def _solved(relation: sp.Rel) -> sp.Basic:
     return compare(symbol, (relation if size > 0 else relation.reversed).rel_op, -constant / size)
 
 
-def _blocks(matrix: sp.Matrix) -> Iterator[list[int]]:
-    return iter(sorted(map(sorted, matrix.strongly_connected_components())))
-
-
 def _spectrum(start: Derivation, raw: sp.Matrix, matrix: sp.Matrix) -> _Spectrum:
     spectrum, states = _Spectrum(start), list(start.point)
-    blocks = list(_blocks(matrix))
+    blocks = sorted(map(sorted, matrix.strongly_connected_components()))
     if len(blocks) > 1 and len(states) > 2 and start.statement.definitions:
         whole = stability.characteristic(raw)[1:]
         if all(spectrum.printed_name(c) is not None for c in whole[:2]):

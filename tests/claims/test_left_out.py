@@ -18,6 +18,8 @@ POSITIVE = ["x > 0", "y > 0"]
         ("-1/x", "-y", "x > 0"),
         ("-x/(x + y)", "-y/(x + y)", POSITIVE),
         ("1", "-y/(1 - x)", "x < 1"),
+        ("-b x y/(x + y) - v", "b x y/(x + y) - y/x", POSITIVE),
+        ("-y", "y^2/x", POSITIVE),
         ("x (1 - x) - h", "-y exp(-1/x)", POSITIVE),
     ],
 )
@@ -44,6 +46,7 @@ def test_a_pole_that_no_solution_reaches_is_no_obstacle(x, y):
     [
         ({"x": "x (1 - x + 2y)", "y": "y (1 - y + 2x)", "p": "-p"}, "p", 0, True),
         ({"x": "x^2", "p": "1 - p"}, "p", 1, True),
+        ({"x": "x^2", "p": "-p"}, "p/(1 + x)", 0, True),
         ({"x": "1 - x - x y", "y": "x y - y"}, "x + y", 1, False),
     ],
 )

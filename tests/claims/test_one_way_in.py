@@ -129,8 +129,15 @@ def test_a_value_of_zero_holds_in_every_step_of_a_bifurcation():
     assert check.bifurcation(healthy, "forward", "b", "m*(m + r)/L", where={"a": 0})
 
 
-def test_letters_side_by_side_in_latex_are_a_product():
-    printed, derived = r"K\alpha b_1 + Krb_1 h", "K alpha b_1 + K r b_1 h"
+@pytest.mark.parametrize(
+    ("printed", "derived"),
+    [
+        (r"K\alpha b_1 + Krb_1 h", "K alpha b_1 + K r b_1 h"),
+        (r"\frac{rK}{b_1h} + b_{1}\alpha{K}", "r K/(b_1 h) + b_1 alpha K"),
+        ("rK + b_1d", "r K + b_1 d"),
+    ],
+)
+def test_letters_side_by_side_are_a_product(printed, derived):
     assert check.formula(printed, derived, about=model_with()).verdict == "proved"
 
 
@@ -146,6 +153,7 @@ NET = Model({"x": "x (r - k - x)"}, where={"k": "d + h"})
         (lambda: check.theorem({"x": 0}, "stable", where={"k": 0}, about=NET), "defined already"),
         (lambda: check.bounded(NET, "x", "r", where={"k": "d"}), "defined already"),
         (lambda: check.formula("abs(r)", b - d, where={r: b - d}), "declared with a sign"),
+        (lambda: check.implies([], "r^3 > 0", where={r: b - d}), "declared with a sign"),
         (lambda: check.formula("1/(a - 1)", "1/(a - 1)", where={"a": 1}), "divides by zero"),
     ],
 )

@@ -28,7 +28,7 @@ from ..scope import Scope, When, Where, Written
 from ..statements import Bounded, Conditions, Statement, substituted
 from ..witnesses import equilibria_apart, find_rest
 from . import guess_bounds
-from .flow import Flow
+from .flow import Flow, chain_rule
 from .regions import require_invariant
 from .steps import Along
 
@@ -103,7 +103,7 @@ def _pulled(limit: Limit, flow: Flow, assuming: Sequence[sp.Basic] = ()) -> Limi
         return None
     if not flow.is_smooth(limit.quantity):
         return None
-    rate = sp.Add(*(limit.quantity.diff(x) * f for x, f in flow.rates.items()))  # term by term
+    rate = chain_rule(limit.quantity, flow.rates)
     known = [*assuming, *flow.defined]
     stated = sp.ordered(limit.level.atoms(sp.Min))  # a paper's bound shows its constant
     for pull in [*stated, *guess_bounds.loss_rates(_weights(limit.quantity, flow), flow), sp.S.One]:

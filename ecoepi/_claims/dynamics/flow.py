@@ -1,7 +1,7 @@
 """A model's flow in a closed region, and the questions that proofs about it are made of."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import sympy as sp
@@ -33,6 +33,11 @@ def inequalities(region: Conditions) -> list[sp.Basic]:
         else:
             found.append(compare(part.gts - part.lts, ">=" if "=" in part.rel_op else ">"))
     return found
+
+
+def chain_rule(quantity: sp.Expr, rates: Exact) -> sp.Expr:
+    """The rate of `quantity`, term by term."""
+    return sp.Add(*(quantity.diff(x) * rate for x, rate in rates.items()))
 
 
 @dataclass(frozen=True)
@@ -85,7 +90,7 @@ class Flow:
         """How quickly `quantity` changes along solutions."""
         if not self.is_smooth(quantity):
             raise GaveUp(f"{quantity} is not smooth")
-        return tidy(sp.Add(*(quantity.diff(x) * f for x, f in self.rates.items())))
+        return tidy(chain_rule(quantity, self.rates))
 
     def shows(self, conclusion: sp.Basic, assuming: Iterable[sp.Basic] = ()) -> bool:
         """Whether the conclusion has a meaning and holds, throughout the region."""
@@ -99,8 +104,7 @@ class Flow:
 
     def always(self, conclusion: sp.Basic) -> bool:
         """Whether something about the parameters holds, wherever the states are."""
-        premises = [substituted(h, self.rules) for h in self.hypotheses]
-        return follows(premises, substituted(conclusion, self.rules))
+        return replace(self, walls=()).shows(conclusion)
 
     def has_derivative(self, expr: sp.Expr, assuming: Sequence[sp.Basic] = ()) -> bool:
         """Whether no denominator, radicand or argument of a logarithm in `expr` reaches zero."""

@@ -20,13 +20,7 @@ from ..linearisation import linearisation
 from ..outcome import Check, note
 from ..scope import Scope, When, Written
 from ..statements import Conditions, GloballyStable, IsKind, Statement, substituted
-from ..witnesses import (
-    all_values,
-    equilibria_apart,
-    find_rest,
-    look_at_equilibrium,
-    place,
-)
+from ..witnesses import all_values, equilibria_apart, find_rest, look_at_equilibrium, place
 from . import guess_functions
 from .attraction import Attraction, attempts, is_sink, narrowed, with_function
 from .bounds import find_chain, find_limits, short_ones
@@ -180,8 +174,7 @@ def _decide(statement: Statement, within: Conditions, function: sp.Expr | None) 
     if (refuted := _counterexample(statement, within)) is not None:
         return refuted
     proof = _prove(statement, within, function)
-    name = statement.equilibrium.name if statement.equilibrium else ""
-    steps = proof.steps(statement)
+    name, steps = statement.the_equilibrium.name, proof.steps(statement)
     if proof.is_late:
         steps += [note("step_comes_near", name=name), *_locally(statement, "stable")]
     steps.append(note("step_sink_attracts" if proof.is_late else "step_attracts", name=name))

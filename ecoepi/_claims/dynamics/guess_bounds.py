@@ -36,7 +36,7 @@ def _positive_part(coefficient: sp.Expr, flow: Flow) -> sp.Expr:
     return sp.Max(coefficient, 0)
 
 
-def _least(values: list[sp.Expr], flow: Flow) -> sp.Expr:
+def _least(values: list[sp.Expr]) -> sp.Expr:
     values = list(dict.fromkeys(values))
     kept = [v for v in values if not any(sign(tidy(v - other)) == 1 for other in values)]
     return sp.Min(*kept)
@@ -93,7 +93,7 @@ def loss_rates(weights: Exact, flow: Flow) -> list[sp.Expr]:
     found = _rate_terms(weights, flow)
     linear = {x: tidy(found[x] / w) for x, w in weights.items() if x in found}
     losses = [-rate for rate in linear.values() if _is_negative(rate, flow)]
-    return [_least(losses, flow)] if losses else list(linear.values())
+    return [_least(losses)] if losses else list(linear.values())
 
 
 def _comparison_level(weights: Exact, flow: Flow, ceilings: Exact) -> sp.Expr | None:
@@ -125,7 +125,7 @@ def _comparison_level(weights: Exact, flow: Flow, ceilings: Exact) -> sp.Expr | 
     decaying = [x for x in uncrowded if _is_negative(slope[x], flow)]
     if any(x in free and x not in decaying for x in uncrowded):
         return None
-    rate = _least([tidy(-slope[x] / weights[x]) for x in decaying] or [sp.S.One], flow)
+    rate = _least([tidy(-slope[x] / weights[x]) for x in decaying] or [sp.S.One])
     for x in weights:
         pull = tidy(slope[x] + rate * weights[x])
         if crowding[x] != 0:

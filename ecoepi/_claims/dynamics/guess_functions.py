@@ -7,6 +7,7 @@ import sympy as sp
 
 from ..._exact.algebra import determinant, tidy
 from ..decision import compare
+from .flow import chain_rule
 from .frames import Frame
 from .guess_bounds import terms
 
@@ -63,9 +64,7 @@ def _weighted(
 
 
 def _sums_of(pieces: Sequence[sp.Expr], frame: Frame) -> Iterator[sp.Expr]:
-    flow = frame.flow
-    rates = [sp.Add(*(piece.diff(x) * f for x, f in flow.rates.items())) for piece in pieces]
-    return _weighted(pieces, rates, frame)
+    return _weighted(pieces, [chain_rule(piece, frame.flow.rates) for piece in pieces], frame)
 
 
 def in_all_states(frame: Frame) -> Iterator[sp.Expr]:

@@ -19,7 +19,7 @@ from ..decision import compare
 from ..derivation import Derivation, Fact, Form, Sign, Steps, concluding, prepared, unused_letter
 from ..outcome import Note, note
 from ..statements import Statement, substituted
-from .flow import Flow
+from .flow import Flow, chain_rule
 from .guess_bounds import terms
 
 #: Terms that are never positive, each beside the form that shows it.
@@ -95,8 +95,7 @@ class Along:
         if self.flow.rules:  # not every equation of the equilibrium may have been solved
             point = {x: self.stars.get(x, sp.S.Zero) for x in rates}
             rates = {x: f - tidy(f.xreplace(point).xreplace(self.rules)) for x, f in rates.items()}
-        rate = sp.Add(*(quantity.diff(x) * f for x, f in rates.items()))
-        return rate.xreplace(self.rules).xreplace(self.at)
+        return chain_rule(quantity, rates).xreplace(self.rules).xreplace(self.at)
 
     def form(self, expr: sp.Expr, op: str) -> Form | None:
         """A form that shows ``expr op 0``, with no reason given for a coordinate or parameter."""
