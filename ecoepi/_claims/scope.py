@@ -15,11 +15,11 @@ from .._exact.solver import declared_signs, needs
 from .._model.calls import refuse_calls
 from .._model.conditions import replaced
 from .._model.definitions import resolved
-from .._model.formulas import read_condition, read_formula, signs_allowed
+from .._model.formulas import fraction_behind, read_condition, read_formula, signs_allowed
 from .._model.letters import is_last_word, is_product, names_in
 from .._model.matrices import matrix_entries
 from .._model.names import ByName, find, is_name, key, spell
-from .._model.objects import KINDS, fraction_behind, matched, read_number
+from .._model.objects import KINDS, matched, read_number
 from .._model.system import Exact, System, several
 from .decision import compare, follows
 from .statements import Conclusion, Conditions, Doubt, Equal, Holds, Possible, Statement

@@ -1,18 +1,47 @@
-"""Formulas and conditions about a model that exists, read in its symbols."""
+"""Formulas and conditions, as text or as SymPy, read in a model's symbols."""
 
 import re
 from collections.abc import Collection, Iterable
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
 from .._errors import ModelError
 from .conditions import ConditionParser, replaced
 from .letters import separated
-from .names import key
+from .names import key, spell
 from .notation import Token, inside, is_symbol, refuse, tokens
-from .objects import KINDS, Lookup, adopted, own_symbols
+from .objects import KINDS, Lookup, matched, read_number
 from .parsing import Parser, bare_names, function_named
+
+#: The largest denominator of a fraction that Python is taken to have rounded.
+_DENOMINATOR = 100_000
+
+
+def fraction_behind(rounded: sp.Expr) -> sp.Rational | None:
+    """The simple fraction, such as 1/3, that differs from a float only by its rounding."""
+    fraction = rounded.limit_denominator(_DENOMINATOR)
+    return fraction if abs(fraction - rounded) < abs(rounded) / 10**14 else None
+
+
+def adopted(formula: object, symbol: Lookup) -> sp.Expr:
+    """A number or SymPy as an exact expression, whose symbols are matched by name."""
+    if isinstance(formula, float):
+        return fraction_behind(read := read_number(formula, "A formula")) or read
+    if not isinstance(formula, sp.Expr) or formula.is_Matrix:
+        return read_number(formula, "A formula")
+    return formula.xreplace(own_symbols(formula, symbol))
+
+
+def own_symbols(subject: sp.Basic, symbol: Lookup, kinds: Collection[str] = ()) -> dict:
+    """What replaces each symbol and each float in `subject`."""
+    if subject.atoms(AppliedUndef) or subject.has(sp.I, sp.nan, sp.zoo, sp.oo, -sp.oo):
+        raise ModelError(f"{subject} holds an unknown function, or is not real and finite.")
+    theirs = sorted(subject.free_symbols, key=str)
+    exact = {f: sp.Rational(str(f)) for f in subject.atoms(sp.Float)}
+    exact = {f: fraction_behind(read) or read for f, read in exact.items()}
+    return exact | {s: matched(s, symbol(spell(s.name)), kinds) for s in theirs}
 
 
 def read_formula(

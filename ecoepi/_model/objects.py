@@ -1,4 +1,4 @@
-"""Numbers and SymPy formulas as people hand them over, made exact and put in a model's symbols."""
+"""Numbers and SymPy symbols as people hand them over, made exact and matched with a model's."""
 
 from collections.abc import Callable, Collection, Iterable
 from decimal import Decimal
@@ -6,43 +6,15 @@ from numbers import Real
 
 import numpy as np
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
 from .._errors import ModelError
-from .names import key, spell
+from .names import key
 from .parsing import Parser
 
 #: Turns an ASCII name into its symbol, or raises ModelError.
 Lookup = Callable[[str], sp.Expr]
 #: What a symbol may declare besides its sign. It matters to a proof, but not to a computation.
 KINDS = ("integer", "rational", "irrational")
-#: The largest denominator of a fraction that Python is taken to have rounded.
-_DENOMINATOR = 100_000
-
-
-def fraction_behind(rounded: sp.Expr) -> sp.Rational | None:
-    """The simple fraction, such as 1/3, that differs from a float only by its rounding."""
-    fraction = rounded.limit_denominator(_DENOMINATOR)
-    return fraction if abs(fraction - rounded) < abs(rounded) / 10**14 else None
-
-
-def adopted(formula: object, symbol: Lookup) -> sp.Expr:
-    """A number or SymPy as an exact expression, whose symbols are matched by name."""
-    if isinstance(formula, float):
-        return fraction_behind(read := read_number(formula, "A formula")) or read
-    if not isinstance(formula, sp.Expr) or formula.is_Matrix:
-        return read_number(formula, "A formula")
-    return formula.xreplace(own_symbols(formula, symbol))
-
-
-def own_symbols(subject: sp.Basic, symbol: Lookup, kinds: Collection[str] = ()) -> dict:
-    """What replaces each symbol and each float in `subject`."""
-    if subject.atoms(AppliedUndef) or subject.has(sp.I, sp.nan, sp.zoo, sp.oo, -sp.oo):
-        raise ModelError(f"{subject} holds an unknown function, or is not real and finite.")
-    theirs = sorted(subject.free_symbols, key=str)
-    exact = {f: sp.Rational(str(f)) for f in subject.atoms(sp.Float)}
-    exact = {f: fraction_behind(read) or read for f, read in exact.items()}
-    return exact | {s: matched(s, symbol(spell(s.name)), kinds) for s in theirs}
 
 
 def matched(theirs: sp.Symbol, ours: sp.Expr, kinds: Collection[str] = ()) -> sp.Expr:

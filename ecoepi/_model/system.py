@@ -14,7 +14,7 @@ from .._errors import ModelError
 from .._latex import latex
 from .autonomy import refuse_seasons, without_time
 from .names import ByName, find, key, spell
-from .objects import adopted, as_real, declarations, matched, read_number
+from .objects import as_real, declarations, matched, read_number
 from .parsing import Parser, bare_names
 from .products import refuse_run_together
 
@@ -141,6 +141,8 @@ class System:
                 used |= arguments
                 read.append(Parser(formula, self._symbol, known, found).read())
             else:
+                from .formulas import adopted
+
                 read.append(adopted(formula, self._symbol))
         return read, used
 
