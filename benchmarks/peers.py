@@ -1,18 +1,35 @@
-"""The miswanto2024 model in other tools, as someone who knows each would write it."""
+"""The same work in other tools, as someone who knows each would write it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from importlib.util import find_spec
 
 import models
 import numpy as np
+import sympy as sp
 from scipy.integrate import solve_ivp
 
-from ecoepi import Model
+from ecoepi import Map, Model
+from ecoepi._simulation.compiled import per_capita
 
 #: From values of beta and a tolerance to the solutions, indexed [row, state, time].
 Loop = Callable[[Iterable[float], float], np.ndarray]
 
 TIMES = np.linspace(0, 500, 1001)
+
+
+def solve_face(model: Model | Map, absent: Collection[sp.Symbol]) -> list[dict]:
+    """SymPy's equilibria without the populations `absent`, found as the chapters find them.
+
+    The rate of each other population is divided by it, where it is a factor. The unknowns have no
+    sign, so SymPy spends no time on whether a solution is positive.
+    """
+    unknowns = {x: sp.Dummy(x.name) for x in model.states if x not in absent}
+    face = unknowns | dict.fromkeys(absent, sp.S.Zero)
+    equations = []
+    for x, rate in zip(model.states, model._drift, strict=True):
+        growth = None if x in absent else per_capita(rate, x)
+        equations.append((rate if growth is None else growth).xreplace(face))
+    return sp.solve(equations, list(unknowns.values()), dict=True) if unknowns else [{}]
 
 
 def scipy_run(beta: float, method: str, tolerance: float) -> np.ndarray:

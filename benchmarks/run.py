@@ -7,11 +7,13 @@ import os
 import sys
 import time
 import tracemalloc
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 from importlib.util import find_spec
+from itertools import combinations
 from typing import Any, TypeVar
 
+import builds
 import models
 import numpy as np
 import pages
@@ -122,40 +124,56 @@ def residual(model: Model | Map, points: list[Any], values: dict[str, Any]) -> f
     return worst
 
 
-def solve_beside(model: Model | Map, seconds: float) -> str:
-    forget()
-    try:
-        with time_limit(SOLVE_LIMIT, "no answer"):
-            theirs = timed(partial(sp.solve, model._drift, model.states))[0]
-    except (SolverError, NotImplementedError):
-        return "sympy.solve: no answer"
-    return f"sympy.solve: ratio {theirs / seconds:.1f}"
+def face_by_face(model: Model | Map, faces: Sequence[Sequence[sp.Symbol]], seconds: float) -> str:
+    """SymPy's time as a multiple of `seconds`. Each face is given by its absent populations."""
+    unsolved = []
+
+    def solve_all() -> None:
+        for absent in faces:
+            if absent not in unsolved:
+                try:
+                    with time_limit(SOLVE_LIMIT, "no answer"):
+                        peers.solve_face(model, absent)
+                except (SolverError, NotImplementedError):
+                    unsolved.append(absent)
+
+    solve_all()  # so that the time is that of the faces which it solves
+    ratio = f"sympy.solve: ratio {cold(solve_all)[0] / seconds:.1f}"
+    return (
+        f"{ratio}, with no answer on {len(unsolved)} of {len(faces)} faces" if unsolved else ratio
+    )
 
 
 def symbolic() -> None:
-    print(f"Equilibria and their conditions as formulas (sympy.solve gets {SOLVE_LIMIT} s)")
+    print(f"Equilibria as formulas (sympy.solve goes face by face, with {SOLVE_LIMIT} s for each)")
+
+    def equilibria(paper: str) -> Any:
+        return models.build(paper).equilibria()
 
     def conditions(paper: str) -> list[Any]:
-        return [(e, e.exists_if, e.stable_if) for e in models.build(paper).equilibria()]
+        return [(e.exists_if, e.stable_if) for e in equilibria(paper)]
 
     for paper in ("maisaroh2020", "salamah2020", "akbar2009", "miswanto2024"):
-        seconds, found = cold(partial(conditions, paper))
-        model = models.build(paper)
-        points = [e.point for e, *_ in found if not e.free]
+        seconds, found = cold(partial(equilibria, paper))
+        model, in_all = models.build(paper), cold(partial(conditions, paper))[0]
+        points = [e.point for e in found if not e.free]
         error = residual(model, points, models.some_values(model))
+        faces = [c for n in range(len(model.states) + 1) for c in combinations(model.states, n)]
+        print(f"  {paper:<14}{seconds:5.2f} s   {face_by_face(model, faces, seconds)}")
         print(
-            f"  {paper:<14}{seconds:5.2f} s   residual {error:.0e}   {solve_beside(model, seconds)}"
+            f"  {'':<14}{in_all:5.2f} s   with their conditions; "
+            f"{len(points)} of {len(found)} in closed form, residual {error:.0e}"
         )
 
 
 def chain() -> None:
-    print("Equilibria of the chain S, E1 ... E11, I, R")
+    print("Equilibria of the chain S, E1 ... E11, I, R (sympy.solve is told the two faces)")
     model = models.chain(11)
     values = models.some_values(model) | {"beta": 5000}
     for name, arguments in (("as numbers", [values]), ("as formulas", [])):
         seconds, found = cold(lambda a=arguments: models.chain(11).equilibria(*a))  # type: ignore[misc]
         error = residual(model, [e.point for e in found], values)
-        beside = "" if arguments else solve_beside(model, seconds)
+        beside = "" if arguments else face_by_face(model, [model.states[1:], ()], seconds)
         print(f"  {name:<14}{seconds:5.2f} s   {len(found)} found, residual {error:.0e}   {beside}")
 
 
@@ -240,7 +258,7 @@ def cycles() -> None:
 SECTIONS: dict[str, Callable[[], None]] = {
     part.__name__: part
     for part in (symbolic, chain, first_run, trajectory, sweep, memory, bifurcations, cycles)
-} | {"explorer": redraws, "pages": pages.main}
+} | {"explorer": redraws, "pages": pages.main, "builds": builds.main}
 
 if __name__ == "__main__":
     os.environ["ECOEPI_PROGRESS"] = "0"
