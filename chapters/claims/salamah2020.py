@@ -242,7 +242,7 @@ two_outside = (
 one_outside = [r"|\lambda_1| > 1", r"|\lambda_2| < 1", r"|\lambda_3| < 1"]
 paper.record(
     "definition-3",
-    "definition 3",
+    f"{STABILITY}, item 3 of the definition",
     "Add the saddle with just one eigenvalue outside the unit circle, such as $E_0$ in Theorem 1.",
     check.all_of(
         check.implies([], two_outside, where=at_E0 | set_1, about=model),
@@ -265,7 +265,7 @@ E1_edge = (
 on_circle = [r"|\lambda_1| = 1", r"|\lambda_2| = 1", r"|\lambda_3| = 1"]
 paper.record(
     "definition-4",
-    "definition 4",
+    f"{STABILITY}, item 4 of the definition",
     'For "and", read "or": one eigenvalue on the unit circle is enough, as in Theorem 2.3.',
     check.all_of(
         check.implies(E1_edge, on_circle, where=at_E1, about=model),
@@ -306,7 +306,8 @@ paper.record(
     ),
     expect="refuted",
     severity="misprint",
-    reading=r"It holds at some $\lambda$. At all, it would rule out the roots of parts 2 and 3.",
+    reading=r"$F(\lambda) > 0$ for some $\lambda$. If it held for every $\lambda$, parts 2 and 3 "
+    "could not occur.",
     correction=check.all_of(
         located(both_inside, [at_minus_1 > 0, C < 1]), printed=f"If $F(1) > 0$, then {PART_1}"
     ),
@@ -506,7 +507,7 @@ paper.record(
 paper.record(
     "e2-q",
     f"{STABILITY}, $q$ at $E_2$",
-    "The coefficient $q$ at $E_2$ inherits the sign in $p$.",
+    "In $q$ at $E_2$, for $1 - hr$ read $1 + hr$.",
     check.formula(
         printed_2["q"],
         lambda E: minor(E.jacobian, 1, 1),
@@ -515,7 +516,8 @@ paper.record(
         about=E2,
     ),
     expect="refuted",
-    root="e2-p",
+    severity="formula",
+    effect=THEOREM_3_STANDS,
 )
 as_printed, as_mended = (
     check.formula(
@@ -859,25 +861,25 @@ paper.record(
     severity="formula",
     effect=WRONG_ROOTS,
 )
-as_printed, as_mended = (
-    check.formula(
-        [printed_4["k_1"], printed_4["k_2"]],
-        k_1_and_k_2,
-        name=["k_1", "k_2"],
-        where=letters,
-        about=E4,
-    )
-    for letters in (X, l_and_k)
+with_letters = check.formula(
+    [printed_4["k_1"], printed_4["k_2"]], k_1_and_k_2, name=["k_1", "k_2"], where=l_and_k, about=E4
 )
+K_1_AND_K_2 = f"$k_1 = {printed_4['k_1']}$ and $k_2 = {printed_4['k_2']}$".replace(r"\cdot ", "")
 paper.record(
     "l-and-k",
-    f"{STABILITY}, $k_1$ to $k_4$",
+    f"{STABILITY}, $k_1$ and $k_2$",
     r"The letters $l$ and $k$ are never defined. Add $l = \delta - cx$ and $k = \beta x - \alpha$.",
-    as_printed,
+    check.contradicted(
+        f"{K_1_AND_K_2}.",
+        by=check.all_of(
+            with_letters,
+            printed=rf"{K_1_AND_K_2}, where $l = \delta - cx$ and $k = \beta x - \alpha$.",
+        ),
+    ),
     reading="$k_1$ and $k_2$ are the terms $-a_{12}a_{21}$ and $-a_{13}a_{31}$ of $b_2$.",
     expect="refuted",
     severity="misprint",
-    correction=as_mended,
+    effect="With the letters defined, both formulas are right.",
 )
 paper.record(
     "k3-k4",
@@ -891,7 +893,8 @@ paper.record(
         where=l_and_k,
         about=E4,
     ),
-    reading=f"{L_AND_K} Only $k_3 - k_4$ matters, as the rest of $b_3$ with $-k_2$ for $+k_2$.",
+    reading=f"{L_AND_K} The paper prints $k_3$ and $k_4$ apart, but the cubic fixes only their "
+    "difference, which is the rest of $b_3$ once it has $-k_2$ for $+k_2$.",
     expect="refuted",
     severity="formula",
     effect=WRONG_ROOTS,
@@ -946,7 +949,7 @@ assert with_mended_cubic.verdict == "refuted"
 paper.record(
     "turning-signs",
     rf"{STABILITY}, the sign of $\lambda_{{1,2}}^*$",
-    "The roots of $F'$ are positive for a short step, and not for a long one.",
+    "The inequality is reversed: both roots of $F'$ can be positive only if $h < 3K/(rx)$.",
     check.all_of(as_printed, printed=r"$\lambda_{1,2}^* > 0$ if $h > \frac{3K}{r} x$."),
     reading=rf"The bound may also mean $3K/(rx)$, and our example exceeds both. {L_AND_K}",
     expect="refuted",
@@ -980,7 +983,7 @@ is_characteristic = check.formula(
     about=E4,
 )
 GIVEN = r"Let $\alpha < \beta x$, $cx < \delta$, $k_4 < 2k_2 + k_3$."
-MENDED = r"Let $\alpha < \beta x$, $cx < \delta$, with $b_2$ and $b_3$ mended."
+MENDED = r"Let $\alpha < \beta x$, $cx < \delta$, with $b_2$, $b_3$, $k_3$ and $k_4$ mended."
 STABLE_IF = r"$\Delta \leq 0$, $F(-1) < 0$, and the roots of $F'$ meet $-1 < \lambda_{1,2}^* < 1$."
 EDGE_IF = r"$E_4$ is non-hyperbolic if $\Delta \leq 0$ and $F(-1) = 0$."
 
@@ -991,6 +994,7 @@ def theorem_5(kind, conditions, version, values):
     return check.theorem(E4, kind, conditions, given=given, where=where)
 
 
+assert check.formula("2k_2 + k_3 - k_4", F_plus, where=printed_4, about=model)
 assert theorem_5("stable", part_1, mended_4, saddle).verdict == "refuted"
 paper.record(
     "thm5-1",
@@ -1010,7 +1014,8 @@ paper.record(
         ),
         printed=f"{MENDED} $E_4$ is stable if $F(1) > 0$, {STABLE_IF}",
     ),
-    effect="The theorem can call an unstable $E_4$ stable, even with its coefficients mended.",
+    effect="The printed inequality is $F(1) > 0$ for the printed coefficients, and must change "
+    "with them. Otherwise the theorem can call an unstable $E_4$ stable.",
     explore=beside_E4(saddle, 300),
 )
 one_is_minus_1 = [sp.Eq(w, 0), sp.Eq(t, -1) | sp.Eq(u, -1) | sp.Eq(v, -1)]
@@ -1146,7 +1151,8 @@ paper.record(
     "From all three starts the predator dies out, and the disease stays.",
     check.all_of(
         check.settles(runs(set_3, 6000), E3.at(set_3)),
-        printed="In the long run the predator dies out, and susceptible and infected prey remain.",
+        printed="$E_3$ is stable, and from the three starts all solutions tend to it. In the long "
+        "run the predator dies out, and susceptible and infected prey remain.",
     ),
 )
 
@@ -1161,16 +1167,17 @@ paper.record(
     r"The values do not meet Theorem 5.1: $\Delta$ rounds to 0, but is positive.",
     check.all_of(
         at_set_4(r"\Delta \leq 0"),
-        printed=r"These values give $\Delta \leq 0$, namely 0, so the conditions for $E_4$ to be "
-        "stable are met.",
+        printed=r"These values give $\Delta \leq 0$, namely 0, and $F(1) < 0$, namely $-8$, so "
+        "the conditions for $E_4$ to be stable are met.",
     ),
     reading=L_AND_K,
     expect="refuted",
     severity="formula",
     correction=check.all_of(
-        at_set_4(r"0 < \Delta < 0.5"),
-        at_set_4(r"0 < \Delta < 0.5", mended_4),
-        printed=r"These values give $0 < \Delta < 0.5$, so Theorem 5.1 does not apply.",
+        at_set_4([r"0.0235 < \Delta < 0.0245", r"cx > \delta"]),
+        at_set_4(r"\Delta > 0", mended_4),
+        printed=r"These values give $\Delta = 0.024$, which stays positive with the coefficients "
+        r"mended, and $cx > \delta$. So Theorem 5.1 does not apply.",
     ),
     replaces=["fig4-numbers"],
 )
@@ -1188,7 +1195,6 @@ paper.record(
 )
 
 assert check.settles(runs(set_4, 120_000), E2.at(set_4), within=0.02)
-assert not E4.at(nearby_4).stable
 paper.record(
     "fig4-coexistence",
     "figure 4",
@@ -1200,9 +1206,9 @@ paper.record(
     expect="refuted",
     severity="conclusion",
     correction=check.all_of(
-        check.settles(runs(repaired_4, 300_000), E4.at(repaired_4), within=0.02),
-        printed="With $c = 4.5$ and $h = 0.002$, $E_4$ is stable, and from the three starts all "
-        "solutions tend to it.",
+        check.theorem(E4, "exists", where=nearby_4),
+        check.theorem(E4, "unstable", where=nearby_4),
+        printed="With $c = 4.5$ in place of 5.5, $E_4$ exists, but at $h = 0.02$ it is unstable.",
     ),
     effect="The quoted point fits $c = 4.5$. There the step $h = 0.02$ is too long for stability.",
     explore=set_4 | starts[2] | {"until": 10_000},
@@ -1236,6 +1242,11 @@ paper.addition(
     "With $c_2$ mended, the condition of Theorem 4.1 is necessary too.",
     check.theorem(E3, "stable", ["c_1 < c_2", *theorem_4], iff=True, where=mended_3),
 )
+paper.addition(
+    "short-step",
+    "With $c = 4.5$ and the shorter step $h = 0.002$, the starts of Figure 4 lead to $E_4$.",
+    check.settles(runs(repaired_4, 300_000), E4.at(repaired_4), within=0.02),
+)
 sigma = sp.Symbol("sigma", real=True)
 paper.addition(
     "step-limit",
@@ -1249,7 +1260,8 @@ paper.addition(
 )
 paper.addition(
     "flips",
-    "The first bound on $h$ in each of Theorems 2 to 4 is a flip, if the other conditions hold.",
+    "With $c_2$ mended, the first bound on $h$ in each of Theorems 2 to 4 is a flip, if the other "
+    "conditions hold.",
     check.all_of(
         check.bifurcation(E1, "flip", "h", at="2/r", when=theorem_2[1:]),
         check.bifurcation(E2, "flip", "h", at=h_2, when=theorem_3[1:]),

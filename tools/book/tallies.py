@@ -41,7 +41,7 @@ def checked(ledgers: Sequence[Ledger]) -> str:
     others = {
         "refuted": ("fails", "fail"),
         "undecided": ("is undecided", "are undecided"),
-        "unreadable": ("cannot be read in our copy",) * 2,
+        "unreadable": ("cannot be read",) * 2,
     }
     counts = [cards.counted(verdicts[v], *verb) for v, verb in others.items() if verdicts[v]]
     total = cards.counted(verdicts.total(), "claim", "claims")
