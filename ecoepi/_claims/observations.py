@@ -178,7 +178,8 @@ def settles(
         verdict = "refuted"
     else:
         verdict = "undecided"
-    phrase = "runs_arrive" if runs[1:] else "run_arrives" if all(arrived) else "run_stays_away"
+    away = "run_stays_away" if unstable else "run_not_there_yet"
+    phrase = "runs_arrive" if runs[1:] else "run_arrives" if all(arrived) else away
     ending = note(phrase, n=sum(arrived) or "none", of=len(runs))
     return Check(verdict, Statement(claim), (spectrum, ending))
 

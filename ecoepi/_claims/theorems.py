@@ -19,7 +19,8 @@ from .statements import IsKind
 def _naming_strangers(result: Check, model: System) -> Check:
     """A symbol of one's own, unless an equation ties it down, may be a slip such as k for K."""
     equations = sp.Tuple(*result._stated.given, *result._stated.when).atoms(sp.Eq)
-    known = {*model.parameters, *model.states, *sp.Tuple(*equations).free_symbols}
+    tied = result._stated.written_out(sp.Tuple(*equations)).free_symbols
+    known = {*model.parameters, *model.states, *tied}
     strangers = [s for s in result.witness or () if s not in known]
     if result.verdict != "refuted" or not strangers:
         return result

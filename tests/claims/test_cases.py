@@ -145,6 +145,8 @@ def test_symbols_are_matched_honoured_or_refused():
     )
     tied = check.theorem(prey, "stable", sp.Eq(sp.Symbol("k"), plain[1]))
     assert tied.verdict == "refuted" and "not a symbol" not in tied.evidence
+    renamed = check.theorem(prey, "stable", f"w = {plain[1]}", where={"w": sp.Symbol("k")})
+    assert renamed.verdict == "refuted" and "not a symbol" not in renamed.evidence
     n = sp.Symbol("n", integer=True, positive=True)
     assert check.implies([], n * (n - 1) >= 0).verdict != "refuted"
     assert check.implies([], sp.Symbol("z", nonzero=True) ** 2 > 0).verdict == "proved"
@@ -226,6 +228,9 @@ def test_a_run_settles_on_a_cycle_only_when_it_has_arrived():
     long, short = (HOLLING.simulate({"d": 0.5, "K": 4}, {"x": 1, "y": 1.4}, t) for t in (900, 30))
     assert check.settles(long, cycle).verdict == "reproduced"
     assert check.settles(short, cycle).verdict == "undecided"
+    assert "had not arrived" in check.settles(short, cycle).evidence
+    repeller = HOLLING.equilibria({"d": 0.5, "K": 4}).pick("x", "y")
+    assert "does not settle there" in check.settles(long, repeller).evidence
 
 
 def test_a_bound_that_was_found_holds_on_a_run():
