@@ -109,7 +109,8 @@ paper.record(
     "Infection and predation affect the stability of $E_5$.",
     decides(
         {"sigma_2": (0.8, 1.2), "theta_1": (0.1, 0.5), "theta_2": (0.4, 0.7)},
-        "Infection and the functional response influence the stability of coexistence.",
+        "Simulations show that infection and the functional response significantly influence the "
+        "stability of coexistence.",
     ),
     reading="A rate of infection, and each rate of predation, can change it.",
 )
@@ -225,14 +226,14 @@ paper.record(
 )
 
 mended_bound = (
-    r"K_1 + \frac{\sigma_1 K_1}{b_1 \mu} + \frac{\gamma - \mu}{\alpha}"
+    r"K_1 + \frac{\sigma_1 K_1}{b_1 \mu} + \frac{\max(0, \gamma - \mu)}{\alpha}"
     r" \left(K_2 + \omega K_1 + \frac{\omega \sigma_2 K_1}{b_1 \mu} \right)"
 )
 sum_of_limits = K_1 + sigma_1 / sigma_2 * most_infected + most_predators
 mended_region = check.all_of(
     limits,
-    check.implies(assumed, sum_of_limits <= model.parse(mended_bound), about=model),
-    printed=rf"If $\mu < \gamma$, then $\limsup N \leq {mended_bound}$.",
+    check.implies([], sum_of_limits <= model.parse(mended_bound), about=model),
+    printed=rf"$\limsup N \leq {mended_bound}$.",
     argument="The upper limit of a sum is at most the sum of the upper limits.",
 )
 paper.record(
@@ -248,7 +249,8 @@ paper.record(
     expect="refuted",
     severity="formula",
     correction=mended_region,
-    effect="Solutions are still bounded, as the theorem says, but by another number.",
+    effect=r"Solutions are still bounded, as the theorem says, but by another number. If $\gamma < "
+    r"\mu$ was meant, $\rho$ is positive, but the proof then misses the values of section 5.",
     replaces=["thm41-gronwall"],
 )
 printed_region = check.bounded(model, "N", r"\frac{2K_1}{\rho}", assumed, where=total | decay)
@@ -333,19 +335,24 @@ paper.record(
         correct=mended_quadratic,
         about=model,
     ),
-    reading="The left side is equation (3.1), with $y = 0$ and the printed $x_i$.",
+    reading="This is set equal to 0. It is equation (3.1), with $y = 0$ and the printed $x_i$.",
     expect="refuted",
     severity="formula",
     effect=f"At the values of section 5 it gives $x_s^* = {root(quadratic)}$, where $E_3$ has "
     f"{root(mended_quadratic)}.",
 )
-q_2, q_1, q_0 = sp.Poly(read(quadratic), x_s).all_coeffs()
+leading, constant = (
+    r"\frac{-b_1r\sigma_2}{K_1b_1\sigma_2}",
+    r"\frac{K_1\mu\sigma_1}{K_1b_1\sigma_2}",
+)
+q_2, _, q_0 = sp.Poly(read(quadratic), x_s).all_coeffs()
+assert check.formula([leading, constant], [q_2, q_0], about=model)
 paper.record(
     "e3-root",
     "section 4.2, the quadratic for $E_3$",
     "The quadratic for $E_3$ has a positive root.",
     check.all_of(
-        check.implies([], [q_2 < 0, q_0 > 0], about=model),
+        check.implies([], [f"{leading} < 0", f"{constant} > 0"], about=model),
         printed="There is a real root $x_s^* > 0$.",
         argument="The quadratic is positive at 0 and negative far to the right, so it has a root "
         "between.",
@@ -361,7 +368,7 @@ as_printed, as_mended = (
 paper.record(
     "e3-exists",
     "section 4.2, $E_3$",
-    "The condition for $E_3$ to exist inherits the slip in the quadratic.",
+    "The root of the printed quadratic can meet the condition although $E_3$ has $x_i < 0$.",
     as_printed,
     reading="$x_s^*$ is the positive root $u$ of the quadratic.",
     expect="refuted",
@@ -384,7 +391,7 @@ paper.record(
     ),
 )
 
-# The coefficients of the powers of x_s^* in A and in B.
+# The coefficients of the powers of x_s^* in A and in B. The brackets of A[3] are our reading.
 A = {
     3: r"rb_2(\mu - \gamma)\omega"
     r" - (\frac{\theta_1 K_1 \beta \omega^2 (\mu - \gamma)^2}{\alpha} + r\alpha a_2)",
@@ -404,8 +411,8 @@ B = {
 }
 denominator = (alpha * K_1 * (1 + beta * y) * (1 + a_2 * x_s + b_2 * y)).subs(no_disease)
 FRACTION = (
-    r"$A/B$ is equation (3.1) at $x_i = 0$ and $y = y^*$, and $A_k$ is the coefficient of "
-    r"$x_s^{*k}$ in $A$."
+    r"$A/B$ is equation (3.1) at $x_i = 0$ and $y = y^*$, and we write $A_k$ for the coefficient "
+    r"of $x_s^{*k}$ in $A$."
 )
 
 
@@ -430,9 +437,13 @@ paper.record(
     "e4-a3",
     "section 4.2, $A$ for $E_4$",
     "The coefficient of $x_s^{*3}$ in $A$.",
-    check.formula(A[3], lambda m: coefficient(numerator(m), 3), name="A_3", about=model),
+    check.all_of(
+        check.formula(A[3], lambda m: coefficient(numerator(m), 3), name="A_3", about=model),
+        printed=r"$A = \left(\frac{rb_2(\mu - \gamma)\omega - (\theta_1 K_1 \beta \omega^2 "
+        r"(\mu - \gamma)^2}{\alpha} + r\alpha a_2) \right) x_s^{*3} + \dots$",
+    ),
     reading=FRACTION + " In our copy a bracket opens inside a fraction and closes outside it. We "
-    r"follow the bracket, so that $\alpha$ divides only the term with $\theta_1$.",
+    f"follow the bracket, and read $A_3 = {A[3]}$.",
 )
 paper.record(
     "e4-a2",
@@ -464,7 +475,8 @@ paper.record(
         name=[f"B_{power}" for power in B],
         about=model,
     ),
-    reading=FRACTION + " Its slip is mended, and $B_k$ is the same for $B$.",
+    reading=r"$A/B$ is equation (3.1) at $x_i = 0$ and $y = y^*$, with the slip in $A$ mended. We "
+    r"write $B_k$ for the coefficient of $x_s^{*k}$ in $B$.",
 )
 paper.record(
     "e5",
@@ -611,7 +623,7 @@ paper.record(
     "thm42-proof",
     "theorem 4.2(3), proof",
     "The proof ends with the condition of the theorem, regrouped.",
-    check.equivalent(regrouped, condition_2[1], about=model),
+    check.theorem(E2, "stable", [condition_2[0], regrouped]),
 )
 
 # Section 5: the figures
@@ -692,14 +704,17 @@ paper.record(
     reading=r"For all of the caption's range. We run $\beta = 0.1$ and $\beta = 0.5$.",
 )
 sizes_2, sizes_mild = averages(values_2), averages(mild_fear)
+sizes_less = averages(base | {"beta": 0.3})
+assert sizes_less[1] > sizes_less[2] and sizes_2[0] + sizes_2[1] > sizes_2[2]
 paper.record(
     "fig2-sizes",
     "figure 2",
-    r"At $\beta = 0.5$, predators outnumber each kind of prey.",
+    r"At $\beta = 0.5$, predators outnumber each kind of prey, though not both together.",
     check.observed(
         sizes_2[2] > max(sizes_2[:2]),
         "The predators grow more than the prey.",
-        rf"At $\beta = 0.5$ the averages of $(x_s, x_i, y)$ are {TRIPLE.format(*sizes_2)}.",
+        rf"At $\beta = 0.5$ the averages of $(x_s, x_i, y)$ are {TRIPLE.format(*sizes_2)}. "
+        rf"At $\beta = 0.3$ the infected prey are ahead, with {TRIPLE.format(*sizes_less)}.",
     ),
     reading=SIZES + r" The caption gives a range of $\beta$, and we take its end.",
 )
@@ -721,7 +736,7 @@ paper.record(
     r"At $\beta = 0.6$, $E_5$ is unstable.",
     unstable(values_3, "The coexistence equilibrium becomes unstable."),
     reading=r"At $\beta = 0.6$, the value that the text gives and the end of the range that it "
-    r"studies. The caption has $\beta \geq 0.6$.",
+    rf"studies. The caption's $\beta \geq 0.6$ holds up to $\beta = {offset.value:.3f}$.",
 )
 
 peaks_4, peaks_5 = peaks(values_4), peaks(values_5)
@@ -792,19 +807,21 @@ paper.record(
     replaces=["fig7"],
     explore=setting_7,
 )
-prey_6, prey_7 = max(averages(values_6)[:2]), max(averages(values_7)[:2])
+prey_6, prey_7 = averages(values_6)[:2], averages(values_7)[:2]
+assert prey_6[1] > prey_6[0] and prey_7[0] > prey_7[1]
 first_6, first_7 = (max(peaks(values)[:2]) for values in (values_6, values_7))
 lasting_6, lasting_7 = (max(peaks(values, after=1000)[:2]) for values in (values_6, values_7))
 paper.record(
     "fig7-sizes",
     "figure 7",
-    "The higher of the two curves for prey lies lower, on average, than in Figure 6.",
+    "The higher curve for prey lies lower than in Figure 6, though the total rises slightly.",
     check.observed(
-        prey_7 < prey_6,
+        max(prey_7) < max(prey_6),
         "The predator controls the prey more efficiently, which reduces the prey's greater growth.",
-        f"From Figure 6 to 7 the average falls from {prey_6:.2f} to {prey_7:.2f}, and the highest "
-        f"peak from {first_6:.2f} to {first_7:.2f}. The peaks of the lasting oscillation go from "
-        f"{lasting_6:.2f} to {lasting_7:.2f}.",
+        f"In Figure 6 the infected prey lead, with an average of {prey_6[1]:.2f}, and in Figure 7 "
+        f"the healthy prey, with {prey_7[0]:.2f}. The two together go from {sum(prey_6):.2f} to "
+        f"{sum(prey_7):.2f}. The highest peak goes from {first_6:.2f} to {first_7:.2f}, and that "
+        f"of the lasting oscillation from {lasting_6:.2f} to {lasting_7:.2f}.",
     ),
     reading=SIZES,
 )
@@ -835,7 +852,12 @@ paper.record(
     reading=r"$E_5$ comes nearer to stability as $\theta_1 = \theta_2$ rises from 0.1 to 0.4.",
     expect="refuted",
     root="fig7-switch",
-    correction=as_described,
+    correction=check.all_of(
+        unstable(values_7),
+        rests(strong_predation),
+        printed=r"Strong enough predation makes $E_5$ stable. With the other values of section 5, "
+        r"$\theta_1 = \theta_2 = 0.7$ is enough, and 0.4 is not.",
+    ),
     explore=setting_7,
 )
 paper.record(
