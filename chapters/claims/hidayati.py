@@ -139,8 +139,15 @@ NO_FORMULAS = "The formulas are missing, so ours have nothing to be compared wit
 
 coordinates("e0", "section 3(a)", E0, ["0", "0", "0"])
 lost("e0-system", "equation 2.5", "The linear system at $E_0$.", ONLY_EIGENVALUES)
-eigenvalues("e0-eigenvalues", "equation 2.5", E0, ["r", r"\beta - \gamma - b", "-c"])
-paper.record("e0-unstable", "section 3(a)", "$E_0$ is unstable.", check.theorem(E0, "unstable"))
+eigenvalues("e0-eigenvalues", "section 3(a)", E0, ["r", r"\beta - \gamma - b", "-c"])
+paper.record(
+    "e0-unstable",
+    "section 3(a)",
+    "$E_0$ is unstable.",
+    check.all_of(
+        check.theorem(E0, "unstable"), printed=r"$E_0$ is unstable, because $\lambda_1 = r > 0$."
+    ),
+)
 
 saddle = [r"\lambda_1 > 0", r"\lambda_2 < 0", r"\lambda_3 < 0"]
 escape, small_push = [GROWS, FALLS, FALLS], (0.02, 0.1, 0.06)
@@ -161,7 +168,7 @@ paper.record(
 coordinates("e1", "section 3(b)", E1, ["K", "0", "0"])
 lost("e1-system", "equation 2.6", "The linear system at $E_1$.", ONLY_EIGENVALUES)
 eigenvalues(
-    "e1-eigenvalues", "equation 2.6", E1, ["-r", r"\beta - \gamma - b + \theta r", "kaK - c"]
+    "e1-eigenvalues", "section 3(b)", E1, ["-r", r"\beta - \gamma - b + \theta r", "kaK - c"]
 )
 lost(
     "e1-stable",
@@ -197,7 +204,7 @@ lost("e2-stable", "section 3(c)", "The verdict on $E_2$.", "Only the sentence's 
 
 coordinates("e3", "section 3(d)", E3, ["0", r"1 - \frac{\gamma + b}{\beta}", "0"])
 lost("e3-system", "equation 2.9", "The linear system at $E_3$.", ONLY_EIGENVALUES)
-eigenvalues("e3-eigenvalues", "equation 2.9", E3, ["r", r"-\beta + \gamma + b", "-c"])
+eigenvalues("e3-eigenvalues", "section 3(d)", E3, ["r", r"-\beta + \gamma + b", "-c"])
 lost(
     "e3-unstable",
     "section 3(d)",
@@ -240,7 +247,7 @@ paper.record(
 )
 paper.record(
     "fig5-reading",
-    "figure 5 to 7",
+    "figure 5, figure 6 and figure 7",
     r"At our values, the order of $\lambda_2$ and $\lambda_3$ does not change the outcome.",
     check.all_of(
         figure(5, E0, [*saddle, r"\lambda_2 > \lambda_3"], escape, small_push),
@@ -286,6 +293,7 @@ paper.addition(
     "$E_1$ is stable just when neither the disease nor the predator can invade.",
     check.theorem(E1, "stable", [r"\beta < \gamma + b - \theta r", "kaK < c"], iff=True),
 )
+STANDING = r"Given $r < b$, $0 \le \theta \le 1$ and $q \ge 1$:"
 cleared = r"\beta < \gamma + b - \theta r s + (q - 1) r (1 - s)"
 paper.addition(
     "exact-e2",
@@ -293,6 +301,8 @@ paper.addition(
     check.all_of(
         check.theorem(E2, "exists", predator_fed, iff=True),
         check.theorem(E2, "stable", cleared, iff=True, where={"s": "c/(k a K)"}),
+        printed=rf"{STANDING} $E_2$ exists if and only if ${predator_fed}$. It is then stable if "
+        f"and only if ${cleared}$, where $s = c/(kaK)$.",
     ),
 )
 paper.addition(
@@ -309,13 +319,15 @@ paper.addition(
     check.all_of(
         check.theorem(E4, "exists", disease_lasts, iff=True),
         check.theorem(E4, "stable", starved, iff=True, where={"I_4": E4.point[I]}),
+        printed=f"{STANDING} $E_4$ exists if and only if ${disease_lasts}$. It is then stable if "
+        f"and only if ${starved}$, where $I_4$ is its infected fraction.",
     ),
 )
 
 nudged = dict(zip(model.states, small_push, strict=True))
 paper.addition(
     "three-fates",
-    "From the starts of Figures 5 to 7, the nonlinear model ends at $E_4$, $E_2$ and $E_1$.",
+    "At our values for Figures 5 to 7, the nonlinear model ends at $E_4$, $E_2$ and $E_1$.",
     check.all_of(
         *(
             check.settles(model.simulate(values[number], nudged, 400), E.at(values[number]))
@@ -407,7 +419,7 @@ paper.addition(
             about=model,
             where={slope: phi.diff(I)},
         ),
-        printed=r"Given $r < b$, $0 \le \theta \le 1$ and $q \ge 1$: an $E_5$ with $0 < I < 1$ is "
+        printed=f"{STANDING} an $E_5$ with $0 < I < 1$ is "
         r"a sink if and only if $\varphi'(I) > 0$, and it is never a Hopf point.",
         argument=r"Here $\varphi(I)$ is the $\beta$ at which $E_5$ has the infected fraction $I$, "
         r"and $m_{ij}$ is the size of an entry of its Jacobian. By Routh–Hurwitz a sink needs just "
