@@ -4,29 +4,25 @@ import csv
 import json
 import re
 import threading
+from collections import Counter
 from functools import cache, partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
-from pathlib import Path
-from urllib.parse import parse_qsl, unquote, urlsplit
+from urllib.parse import parse_qsl, unquote, urljoin, urlsplit
 
 import libsbml
 import numpy as np
 import pytest
 import roadrunner
+from book import CHAPTERS, addresses, ledgers
+from book.notebooks import explored
 from bs4 import BeautifulSoup
 from fontTools.ttLib import TTFont
-from notebooks import explored, records
 from playwright.sync_api import expect
-from typeset import typeset
 
-from ecoepi._markup import to_html
-from ecoepi._presentation.highlight import BOX
-
-CHAPTERS = Path(__file__).parents[2] / "chapters"
-PAPERS = ["maisaroh2020", "salamah2020", "akbar2009", "hidayati", "miswanto2024"]
+PAPERS = ledgers.papers()
+SHEETS = [f"{kind}-{paper}" for paper in PAPERS for kind in ("errata", "ralat")]
 NAMES = [p.stem for p in CHAPTERS.iterdir() if p.suffix in (".md", ".ipynb")]
-PAGES = sorted(f"chapters/{name}.html" for name in NAMES + [f"ralat-{p}" for p in PAPERS])
-RELEASED = (Path(__file__).parent / "released/addresses.txt").read_text(encoding="utf-8").split()
+PAGES = sorted(f"chapters/{name}.html" for name in NAMES + SHEETS)
 
 #: Text outside code that still looks like TeX.
 RAW_TEX = r"""() => {
@@ -70,7 +66,7 @@ def parsed(path):
 
 @cache
 def ids(path):
-    return {element["id"] for element in parsed(path).select("[id]")}
+    return {element["id"]: element for element in parsed(path)(id=True)}
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -87,22 +83,17 @@ def test_a_page_is_clean(page, address, name):
 
 
 #: The place of each formula, table or piece of code that is wider than its box.
-CUT_OFF = """() => [...document.querySelectorAll("pre, .claim-row > div, div.math, .ecoepi-table")]
+CUT_OFF = """() => [...document.querySelectorAll(
+  "pre, .claim-card > p, .claim-list summary, div.math, .ecoepi-table")]
   .filter((box) => box.checkVisibility() && box.scrollWidth > box.clientWidth + 1)
   .map((box) => box.closest("[id]").id)"""
 
 
-@pytest.mark.parametrize("name", [*PAPERS, "guide"])
+@pytest.mark.parametrize("name", [*PAPERS, *(f"ledger-{p}" for p in PAPERS), "errata", "guide"])
 def test_code_and_open_cards_are_not_cut_off_on_a_laptop(page, site, name):
     page.goto(f"{site.as_uri()}/chapters/{name}.html")
     page.evaluate("document.querySelectorAll('details.hide').forEach((d) => (d.open = true))")
     assert page.evaluate(f"document.fonts.ready.then({CUT_OFF})") == []
-
-
-def test_a_line_may_break_before_a_boxed_term_but_not_after_a_bracket():
-    latex = rf"abcdefgh {BOX % '-ijk'} {BOX % 'lmn'}"
-    html = BeautifulSoup(typeset(to_html(f"[${latex}$]")), "html.parser")
-    assert [tied.text for tied in html(class_="tied")] == ["[abcdefgh", "−ijklmn]"]
 
 
 def test_the_front_page_and_the_search_work(page, address):
@@ -132,20 +123,32 @@ def test_the_maths_font_has_every_symbol(site):
     assert len(used) > 80 and used - known - invisible == set()
 
 
-def test_every_released_address_leads_somewhere(page, site):
-    """An id that left the errata page is sent on to its chapter, which only a browser does."""
-    moved = []
-    for address in RELEASED:
+def destination(site, address):
+    """The element at which an address ends, after every forward that the pages hold."""
+    path, _, anchor = address.partition("#")
+    assert anchor in ids(site / path), address
+    element = ids(site / path)[anchor]
+    if "moved" not in element.get("class", []):
+        return element
+    return destination(site, urljoin(path, element["href"]))
+
+
+def test_every_released_address_leads_to_its_claim_or_section(page, site):
+    """An id that left a list of errata is sent on to its chapter, which only a browser does."""
+    claims, left = set(addresses.released("claims")), []
+    for address in addresses.released("addresses"):
         path, _, anchor = address.partition("#")
         assert (site / path).exists(), address
-        if anchor and anchor not in ids(site / path):
-            assert path == "chapters/errata.html", address
-            assert anchor in ids(site / f"chapters/{anchor.split('-')[0]}.html"), address
-            moved.append(anchor)
-    assert "hidayati-abstract-count" in moved
-    for anchor in moved:
-        page.goto(f"{site.as_uri()}/chapters/errata.html#{anchor}", wait_until="commit")
-        page.wait_for_url(f"**/{anchor.split('-')[0]}.html#{anchor}")
+        if anchor and anchor not in ids(site / path) and re.match("chapters/(errata|ralat)", path):
+            left.append(address)
+            address = f"chapters/{anchor.split('-')[0]}.html#{anchor}"
+        if anchor:
+            found = destination(site, address)
+            assert anchor not in claims or anchor == found["id"] or found.find(id=anchor), address
+    assert "chapters/errata.html#hidayati-abstract-count" in left
+    for address in left:
+        page.goto(f"{site.as_uri()}/{address}", wait_until="commit")
+        page.wait_for_url("**/ledger-*.html#*", wait_until="commit")
 
 
 IN_VIEW = """(id) => {
@@ -154,11 +157,12 @@ IN_VIEW = """(id) => {
 }"""
 
 
-@pytest.mark.parametrize("name", ["errata", "salamah2020"])
+@pytest.mark.parametrize("name", ["ledger-salamah2020", "salamah2020"])
 def test_an_address_shows_a_folded_claim_far_down_its_page(page, site, claims, name):
     last = [c["id"] for c in claims if c["root"] and c["paper"] == "salamah2020"][-1]
     page.set_viewport_size({"width": 390, "height": 800})
-    page.goto(f"{site.as_uri()}/chapters/{name}.html#{last}")
+    page.goto(f"{site.as_uri()}/chapters/{name}.html#{last}", wait_until="commit")
+    page.wait_for_url(f"**/ledger-salamah2020.html#{last}")
     page.wait_for_function(IN_VIEW, arg=last)
     assert page.locator(f"#{last} .claim-printed").is_visible()
 
@@ -199,24 +203,37 @@ def test_a_flow_can_be_downloaded_and_runs_the_same_elsewhere(site, paper):
     np.testing.assert_allclose(theirs, ours, rtol=1e-4, atol=1e-6)
 
 
+def badge(claim):
+    if claim.is_addition:
+        return "our addition"
+    if claim.verdict == "refuted" and claim.copy_doubt:
+        return "our copy?"
+    return "inherited" if claim.root else claim.severity or claim.verdict
+
+
 @pytest.mark.parametrize("paper", PAPERS)
 def test_every_record_has_its_anchors_and_links(site, paper):
     source = explored(CHAPTERS / f"{paper}.ipynb")
-    for claim in records(CHAPTERS / f"{paper}.ipynb"):
-        shown = parsed(site / f"chapters/{paper}.html").find(id=claim.id)
+    for claim in ledgers.current(paper).records:
+        assert destination(site, f"chapters/{paper}.html#{claim.id}")["id"] == claim.id
+        shown = ids(site / f"chapters/ledger-{paper}.html")[claim.id]
         links = {link.text: link["href"] for link in shown.select(".claim-links a")}
-        assert claim.verdict in shown.text and all(shown.find(id=id) for id in claim.replaces)
+        assert shown.select_one(".claim-badge").text == f"({badge(claim)})"
+        assert all(shown.find(id=id) for id in claim.replaces)
         assert ("Certificate" in links) == bool(claim.certificate)
         if claim.setting and source.fits(claim.setting):
-            asked = parse_qsl(links["See it in the explorer"].removeprefix("#explore?"))
+            asked = parse_qsl(
+                links["See it in the explorer"].removeprefix(f"{paper}.html#explore?")
+            )
             assert {name: float(value) for name, value in asked} == pytest.approx(claim.setting)
 
 
 def test_a_refuted_figure_opens_in_the_explorer(page, site):
-    found = records(CHAPTERS / "maisaroh2020.ipynb")
+    found = ledgers.current("maisaroh2020").records
     (claim,) = (c for c in found if c.id == "maisaroh2020-fig6-coexistence")
     page.goto(f"{site.as_uri()}/chapters/errata.html#{claim.id}")
-    page.locator(f"#{claim.id} > .claim-links").get_by_text("See it in the explorer").click()
+    page.locator(f"#{claim.id} summary").click()
+    page.locator(f"#{claim.id} .claim-links").get_by_text("See it in the explorer").click()
     box = page.frame_locator(".ecoepi-frame").get_by_label("h, exact value", exact=True)
     expect(box).to_have_value(f"{claim.setting['h']:g}", timeout=60_000)
     expect(page.locator(".ecoepi-frame")).to_be_in_viewport()
@@ -257,31 +274,45 @@ def test_the_errata_page_has_a_card_for_each_slip(site, claims):
         if claim["root"]:
             assert shown.find_parent(class_="claim-card")["id"] == claim["root"]
         else:
-            group = shown.find_parent(class_="errata-group")["data-group"]
-            assert group == ("doubt" if claim["copy_doubt"] else claim["severity"])
+            kind = "doubt" if claim["copy_doubt"] else claim["severity"]
+            assert shown["class"] == ["claim-card", f"claim-{kind}"]
+            assert shown.find_parent("section")["id"] == claim["paper"]
     slips = [c for c in claims if c["severity"] and not c["root"]]
     assert len(html.select(".claim-card")) == len(slips)
-    for name in ("start", "errata"):
-        lead = f"{sum(not c['copy_doubt'] for c in slips)} errata, of which"
-        assert lead in parsed(site / f"chapters/{name}.html").text
+    counted = Counter(c["paper"] for c in slips if not c["copy_doubt"])
+    assert f" {counted.total()} errata: " in parsed(site / "chapters/start.html").text
+    for paper in PAPERS:
+        assert html.find(id=paper).strong.text.split()[0] == str(counted[paper] or "No")
 
 
-def test_the_errata_page_filters_and_prints_a_sheet(page, site, claims):
-    def visible():
-        found = page.locator(".claim-card:visible").evaluate_all("(all) => all.map((c) => c.id)")
-        return set(found)
+#: The height of each card's text, in lines.
+LINES = """() => [...document.querySelectorAll(".claim-card > p")].map(
+  (p) => Math.round(p.offsetHeight / parseFloat(getComputedStyle(p).lineHeight)))"""
 
-    slips = [c for c in claims if c["paper"] == "maisaroh2020" and c["severity"] and not c["root"]]
-    page.goto(f"{site.as_uri()}/chapters/errata.html?paper=maisaroh2020")
-    assert visible() == {claim["id"] for claim in slips}
-    page.select_option("[name=severity]", "formula")
-    wanted = {claim["id"] for claim in slips if claim["severity"] == "formula"}
-    assert wanted and visible() == wanted
-    page.reload()
+
+def test_the_errata_read_at_a_glance(page, site):
+    page.goto(f"{site.as_uri()}/chapters/errata.html")
+    assert np.median(page.evaluate(f"document.fonts.ready.then({LINES})")) <= 4
+    assert page.evaluate("document.documentElement.scrollHeight") < 15_000
+
+
+def test_the_errata_page_leads_to_the_sheet_that_its_address_names(page, site):
+    page.goto(f"{site.as_uri()}/chapters/errata.html?paper=maisaroh2020", wait_until="commit")
+    page.wait_for_url("**/errata-maisaroh2020.html")
+    assert "Maisaroh" in page.locator("cite").inner_text() and page.problems == []
+
+
+@pytest.mark.parametrize("sheet", SHEETS)
+def test_a_sheet_has_every_slip_and_prints_on_a_page_or_two(page, site, claims, sheet):
+    page.goto(f"{site.as_uri()}/chapters/{sheet}.html")
     page.emulate_media(media="print")
-    assert visible() == wanted and not page.locator("#errata-filter").is_visible()
-    assert "Maisaroh" in page.locator(".sheet-head:visible").inner_text()
-    assert page.problems == []
+    refuted = [c for c in claims if sheet.endswith(c["paper"]) and c["severity"]]
+    shown = page.locator(".claim-card:visible").evaluate_all("(all) => all.map((c) => c.id)")
+    assert set(shown) == {c["id"] for c in refuted if not c["root"]}
+    assert {c["id"] for c in refuted} <= ids(site / f"chapters/{sheet}.html").keys()
+    assert not page.locator("nav").is_visible()
+    for paper_size in ("A4", "Letter"):
+        assert len(re.findall(rb"/Type /Page\b", page.pdf(format=paper_size))) in (1, 2)
 
 
 def words(element):
@@ -297,10 +328,8 @@ lemma predator prey saddle sink source"""
 
 
 @pytest.mark.parametrize("paper", PAPERS)
-def test_the_indonesian_sheet_has_every_slip_and_no_english(site, claims, paper):
+def test_the_indonesian_sheet_has_no_english(site, paper):
     sheet = parsed(site / f"chapters/ralat-{paper}.html")
-    refuted = {c["id"] for c in claims if c["paper"] == paper and c["severity"]}
-    assert {shown["id"] for shown in sheet.select(".claim-card, details[id]")} == refuted
     pages = ("start", "methods", "comparison", "guide", "reference", "inside")
     english = set().union(*(words(parsed(site / f"chapters/{n}.html").article) for n in pages))
     glossary = parsed(site / "chapters/methods.html").select("#glossary tr > td:nth-child(1)")

@@ -4,20 +4,18 @@ import io
 import json
 from dataclasses import replace
 
-import downloads
 import numpy as np
 import pytest
-import ralat
-import tallies
+from book import downloads, indonesian
+from book.pictures import ROW, stacked
+from book.typeset import typeset
 from bs4 import BeautifulSoup
-from pictures import ROW, stacked
 from PIL import Image
-from typeset import typeset
 
 from ecoepi import Model, plot
 from ecoepi._claims.records import Claim
 from ecoepi._markup import to_html
-from ecoepi._presentation import figures
+from ecoepi._presentation import cards, figures
 from ecoepi._presentation.highlight import BOX
 
 CLAIM = Claim("toy-a", "toy", "abstract", "It holds.", "proved", None, "p", None, "e")
@@ -68,39 +66,29 @@ def test_panels_are_stacked_only_if_nothing_is_lost(title):
         assert ink[0] == ink[1] and narrow.width <= ROW
 
 
-@pytest.mark.parametrize(
-    ("locations", "rows"),
-    [
-        (
-            "figure 10, theorem 2.1, theorem 2, figure 9, lemma 1.2",
-            "Lemma 1, Theorem 2, Figure 9, Figure 10",
-        ),
-        ("theorem 4.2(1), theorem 4.2(2), theorem 4.1, equation 1", "Theorem 4.1, Theorem 4.2"),
-        ("figure 5 to 7, figure 6", "Figure 5, Figure 6, Figure 7"),
-        ("figure 3, figure 3.1, theorem 1(i), theorem 1(ii)", "Theorem 1, Figure 3, Figure 3.1"),
-    ],
-)
-def test_a_chapters_table_has_a_row_for_each_theorem_and_figure(locations, rows):
-    claims = [replace(CLAIM, location=location) for location in locations.split(", ")]
-    assert ", ".join(tallies.results(claims)) == rows
-
-
 def test_a_location_is_translated_but_not_the_papers_heading():
-    assert ralat.say("definition 1, part 2") == "definisi 1, butir 2"
-    assert ralat.say("section Titik Keseimbangan") == "bagian Titik Keseimbangan"
+    assert indonesian.place("definition 1, part 2") == "definisi 1, butir 2"
+    assert indonesian.place("section Titik Keseimbangan") == "bagian Titik Keseimbangan"
 
 
 def test_a_translation_keeps_the_boxes():
-    slip = replace(CLAIM, verdict="refuted", severity="formula", effect="None.", correct="So $b$.")
-    slip = replace(slip, marked=("p", r"So $\boxed{b}$."), indonesian={"correct": "Jadi $b$."})
-    assert ralat.in_indonesian(slip).correct == r"Jadi $\boxed{b}$."
+    slip = replace(CLAIM, verdict="refuted", severity="formula", correct="$b$")
+    slip = replace(slip, marked=(r"$\boxed{a}$", r"$\boxed{b}$"))
+    shown = cards.gist(slip, cards.View(say=indonesian.say))
+    assert shown == to_html(r"Tertulis $\boxed{a}$, seharusnya $\boxed{b}$.")
+
+
+def test_a_line_may_break_before_a_boxed_term_but_not_after_a_bracket():
+    latex = rf"abcdefgh {BOX % '-ijk'} {BOX % 'lmn'}"
+    html = BeautifulSoup(typeset(to_html(f"[${latex}$]")), "html.parser")
+    assert [tied.text for tied in html(class_="tied")] == ["[abcdefgh", "−ijklmn]"]
 
 
 def test_a_link_out_of_a_downloaded_notebook_becomes_words(tmp_path):
     source = "## The End\nSee [Jury](methods.md#jury), [this](#the-end) and [a site](https://a.b)."
     path = tmp_path / "toy.ipynb"
     path.write_text(json.dumps({"cells": [{"cell_type": "markdown", "source": [source]}]}))
-    text = downloads.standalone(path, lambda page, anchor: page.title() or None)
+    text = downloads.standalone(path, lambda page, anchor: page.title() or None, {})
     assert "".join(json.loads(text)["cells"][0]["source"]) == (
         '<span id="the-end"></span>\n\n## The End\n'
         "See Jury (in the book: *Methods*), [this](#the-end) and [a site](https://a.b)."
