@@ -4,10 +4,13 @@ import hashlib
 import json
 import os
 import runpy
+import sys
 import time
 from collections.abc import Callable, Iterable
-from concurrent.futures import Future, ProcessPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import asdict, dataclass
+from importlib.metadata import version
+from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 from unittest.mock import patch
@@ -22,6 +25,7 @@ from . import CHAPTERS, ROOT, fingerprints
 SOURCES = CHAPTERS / "claims"
 STORE = ROOT / "_build" / "ledgers"
 DIGESTS = ROOT / "tests" / "book" / "digests"
+LIBRARIES = ("mpmath", "numpy", "python-flint", "scipy", "sympy", "z3-solver")
 
 
 class LedgerError(ValueError):
@@ -43,7 +47,7 @@ class Ledger:
     seconds
         The time that each record took.
     stamp
-        Identifies the code that was run.
+        Identifies the code that was run, with the versions of Python and the LIBRARIES.
     """
 
     paper: str
@@ -69,7 +73,8 @@ def _stamp(paper: str) -> str:
     package = Path(ecoepi.__file__).parent
     code = [SOURCES / f"{paper}.py", Path(__file__), Path(fingerprints.__file__)]
     code += sorted([*package.rglob("*.py"), *package.rglob("*.toml")])
-    return hashlib.sha256(b"".join(path.read_bytes() for path in code)).hexdigest()
+    versions = " ".join([sys.version, *map(version, LIBRARIES)]).encode()
+    return hashlib.sha256(b"".join([versions, *(path.read_bytes() for path in code)])).hexdigest()
 
 
 def _execute(source: Path) -> tuple[dict[str, Any], list[Check], dict[str, float]]:
@@ -123,13 +128,6 @@ def run(paper: str) -> Ledger:
     return ledger
 
 
-def start(names: Iterable[str]) -> dict[str, Future[Ledger]]:
-    """Run ledgers side by side, the longest first. Each has a process of its own."""
-    pool = ProcessPoolExecutor(max_tasks_per_child=1)
-    ordered = sorted(names, key=lambda paper: -(SOURCES / f"{paper}.py").stat().st_size)
-    return {paper: pool.submit(run, paper) for paper in ordered}
-
-
 def last_run(paper: str) -> Ledger | None:
     """The stored result, however old."""
     path = STORE / f"{paper}.json"
@@ -140,6 +138,19 @@ def last_run(paper: str) -> Ledger | None:
 
 
 def current(paper: str) -> Ledger:
-    """The stored result, or a new one if the ledger or the package has changed since."""
+    """The stored result, or a new one if the ledger or what it runs on has changed since.
+
+    Each run has a process of its own, so that no verdict depends on what was run before it.
+    """
     ledger = last_run(paper)
-    return ledger if ledger and ledger.stamp == _stamp(paper) else start([paper])[paper].result()
+    if ledger and ledger.stamp == _stamp(paper):
+        return ledger
+    with ProcessPoolExecutor(1, get_context("spawn")) as process:
+        return process.submit(run, paper).result()
+
+
+def start(names: Iterable[str]) -> dict[str, Future[Ledger]]:
+    """Bring ledgers up to date side by side, the longest first."""
+    pool = ThreadPoolExecutor(os.cpu_count())
+    ordered = sorted(names, key=lambda paper: -(SOURCES / f"{paper}.py").stat().st_size)
+    return {paper: pool.submit(current, paper) for paper in ordered}
