@@ -97,9 +97,8 @@ def number(
         two_more = len(Decimal(text).as_tuple().digits) + 2
         shown.append(_markup.number(value, min(max(two_more, 5), 12)))
     stated, found = (Numbers(name, tuple(values), "" in pairs) for values in (texts, shown))
-    notes = [note("disagrees" if None in agreements else "agrees", found=found)]
-    if digits:
-        notes.append(note("significant_digits", n=digits))
+    agrees = "agrees_so_far" if digits else "agrees"
+    notes = [note("disagrees" if None in agreements else agrees, found=found, n=digits)]
     if None in agreements:
         correction = Check("reproduced", Statement(found))
         return Check("refuted", Statement(stated), tuple(notes), _correction=correction)

@@ -40,8 +40,8 @@ def _join(sentences: Iterable[str]) -> str:
 class Wording:
     """The sentences for a check.
 
-    If `tacit`, they leave out what papers take for granted: that an equilibrium exists, and that a
-    theorem without conditions is about all values.
+    If `tacit`, they leave out what papers take for granted: the model's standing assumptions, that
+    an equilibrium exists, and that a theorem without conditions is about all values.
     """
 
     def __init__(self, *, tacit: bool = False) -> None:
@@ -116,9 +116,8 @@ class Wording:
             case said.Holds():
                 return self._conditions(claim.conditions, statement)
             case said.Possible():
-                return self.say(
-                    "possible", conditions=self._conditions(claim.conditions, statement)
-                )
+                wanted = self._conditions(claim.conditions, statement)
+                return self.say("possible_at" if name else "possible", name=name, conditions=wanted)
             case said.Equal():
                 return self._formulas(statement)
             case said.IsKind():
@@ -166,7 +165,8 @@ class Wording:
         """Every hypothesis apart from `when`."""
         parameters = statement.model.parameters if statement.model else ()
         fixed = [sp.Eq(p, v, evaluate=False) for p, v in statement.where.items() if p in parameters]
-        given = (*statement.given, *fixed)
+        standing = statement.model.given if self.tacit and statement.model else ()
+        given = tuple(c for c in (*statement.given, *fixed) if c not in standing)
         assumed = (
             [self.say("given", conditions=self._conditions(given, statement))] if given else []
         )
@@ -175,7 +175,7 @@ class Wording:
             return assumed
         if isinstance(claim, said.Bifurcates):
             assumed.append(self.say("admissible", name=equilibrium.name))
-        elif isinstance(claim, said.Holds | said.Possible | Equal):
+        elif isinstance(claim, said.Holds | Equal):
             assumed.append(self.say("at_equilibrium", name=equilibrium.name))
         elif self._says_it_exists(statement):
             assumed.append(self.say("where_it_exists", name=equilibrium.name))
