@@ -114,11 +114,11 @@ def always_unstable(id, section, E):
     paper.record(f"{id}-unstable", place, summary, check.theorem(E, "unstable"))
 
 
-def rests_only_at(system, points, printed):
+def rests_only_at(system, points, printed, given=()):
     """Check that the rates vanish at these equilibria, and nowhere else."""
     at_rest = [sp.Eq(rate, 0) for rate in system.equations.values()]
     listed = sp.Or(*(sp.And(*(sp.Eq(u, E.point[u]) for u in system.states)) for E in points))
-    return check.all_of(check.equivalent(at_rest, listed), printed=printed)
+    return check.all_of(check.equivalent(at_rest, listed, given=given), printed=printed)
 
 
 # Abstract
@@ -192,19 +192,39 @@ paper.record(
     severity="formula",
     effect="Equation (3.16) has the factor.",
 )
+
+
+def along_solutions(function):
+    return sum(function.diff(u) * model.equations[u] for u in model.states)
+
+
+H_4, P_4, lambda_1 = E4.point[H], E4.point[P], E4.jacobian[1, 1]
+# Volterra's function of the healthy prey and the predator, with the infected added.
+V_dot = along_solutions(k * (H - H_4 * sp.log(H * (1 - M))) + P - P_4 * sp.log(P))
+U_dot = along_solutions(
+    sp.log(M) - (q - 1) * sp.log(H) - (theta + q - 1) * r / (k * a * K) * sp.log(P)
+)
+biological = {"within": ["M <= 1", "H <= K"], "given": assumptions}
 paper.record(
     "r0-certainly-stays",
     "section 2.4",
-    "If $R_0 > 1$, a small outbreak at $E_4$ does not die away.",
+    "Where $E_4$ exists and $R_0 > 1$, the infection does not die out.",
     check.all_of(
-        check.theorem(E4, "unstable", "R_0 > 1", where=R_0),
+        check.implies("R_0 > 1", lambda_1 > 0, where=R_0, about=model),
+        check.bounded(model, k * H + P, **biological),
+        check.formula(-k * r * (H - H_4) ** 2 / K, V_dot.subs(M, 0), name=r"\dot V|_{M=0}"),
+        check.formula(lambda_1, U_dot.subs(M, 0), name=r"\dot U|_{M=0}"),
         printed="If $R_0 > 1$, the infection is certain to stay in the population.",
+        argument=r"Here $V = k(H - H_4 \ln X) + P - P_4 \ln P$, and $U = \ln M - (q - 1)\ln H - "
+        r"s \ln P$ with $s = (\theta + q - 1)r/(kaK)$. If $M \to 0$, then $U - NV$ grows without "
+        r"bound for every $N > 0$. But for large $N$ it is at most $\ln M$ plus a constant.",
     ),
-    reading="Locally, as section 2.6 asks: the disease-free state at which $R_0$ is taken is "
-    "unstable. In section 3.2 that state is $E_4$.",
+    reading=r"$R_0$ is that of section 3.2, which is taken at $E_4$ and so needs $kaK > c$. From a "
+    r"start with $0 < H \le K$, $0 < M < 1$ and $P > 0$, $M$ does not tend to zero.",
+    replaces=["persistence"],
 )
 
-t, sigma = sp.symbols("t sigma", positive=True)
+t = sp.Symbol("t", positive=True)
 rho, omega = sp.symbols("rho omega", real=True)
 vectors = sp.Matrix(3, 3, sp.symbols("alpha_1:4 beta_1:4 gamma_1:4", real=True)).T
 exponents, weights = sp.symbols("lambda_1:4", real=True), sp.symbols("c_1:4", real=True)
@@ -227,44 +247,53 @@ paper.record(
 
 term = sp.exp(rho * t + sp.I * omega * t)
 term_size = check.formula(sp.exp(rho * t), abs(term), name=r"|e^{(\rho + i\omega)t}|")
-decay = check.formula(0, sp.limit(sp.exp(-sigma * t), t, sp.oo), name=r"\lim e^{-\sigma t}")
-for id, part, statement, step, argument in [
+for id, part, statement, argument, remark in [
     (
         "stable",
         "first",
         "The origin of (2.14) is stable if no eigenvalue has a positive real part.",
-        check.implies(rho <= 0, rho * t <= 0),
-        r"So each term of (2.14) is bounded, and $\|x(t)\| \le C\|x(0)\|$ for one constant $C$.",
+        r"With every $\rho \le 0$, no term of (2.14) grows. The eigenvectors are independent, so "
+        r"the $c_j$ are fixed linear functions of $x(0)$. Hence $\|x(t)\| \le C\|x(0)\|$ for "
+        r"$t \ge 0$, with one $C$ for all starts.",
+        r" Without them this part can fail, as for $\dot x_1 = x_2$, $\dot x_2 = 0$, "
+        r"$\dot x_3 = -x_3$. “Stable” means that nearby solutions stay near, as in section 2.5.",
     ),
     (
         "asymptotic",
         "second",
         "The origin of (2.14) is asymptotically stable if all real parts are negative.",
-        decay,
-        "So each term of (2.14) is bounded and tends to zero.",
+        r"With every $\rho < 0$, each term of (2.14) tends to zero, and the first part gives "
+        "stability.",
+        "",
     ),
     (
         "unstable",
         "third",
         "The origin of (2.14) is unstable if some eigenvalue has a positive real part.",
-        decay,
-        r"So $e^{\sigma t}$, and with it that eigenvalue's term, grows from however small a start.",
+        r"If $\rho > 0$, its term in (2.14) is unbounded. The real and imaginary parts of that "
+        "term are solutions, since $A$ is real. One of them is unbounded, and so are its "
+        "multiples, which start as near the origin as we like.",
+        "",
     ),
 ]:
     paper.record(
         f"thm-{id}",
         f"theorem 2.7, {part} part",
         statement,
-        check.all_of(term_size, step, printed=statement, argument=argument),
-        reading="The theorem of section 2.7, which has no number. All solutions have the form "
-        "(2.14), and “stable” means that nearby solutions stay near, as section 2.5 defines it.",
+        check.all_of(
+            term_size,
+            printed=statement,
+            argument=rf"Write an eigenvalue as $\rho + i\omega$. {argument}",
+        ),
+        reading="The theorem of section 2.7, which has no number. We take $A$ to have three "
+        f"independent eigenvectors, as (2.14) supposes.{remark}",
     )
 theorem_2_7 = check.all_of(  # the three parts together, as the chapter shows them
     term_size,
-    printed="Let every solution be a sum of such terms. It stays bounded if no eigenvalue has a "
-    "positive real part, and tends to zero if all real parts are negative. If one is positive, "
-    "some solutions grow without bound.",
-    argument=r"A term shrinks, keeps its size or grows as $\rho$ is negative, zero or positive.",
+    printed=r"Let every solution be a sum of such terms. It is bounded if all $\rho \le 0$, and "
+    r"tends to zero if all $\rho < 0$. If one $\rho > 0$, some solutions are unbounded.",
+    argument=r"The sizes of the terms bound the sum. If $\rho > 0$, a term's real or imaginary "
+    "part is an unbounded solution.",
 )
 
 # Section 3.1.1: prey and predator
@@ -400,17 +429,21 @@ lines_to_3_11 = [
     rf" - M\left({birth} - {death}(1 - M) - \beta(1 - M)M + \gamma M\right)",
     rf"\beta(1 - M)M - \gamma M - {birth}M",
 ]
+left_sides = [r"\frac{dM}{dt}H"] * 2 + [r"\frac{dM}{dt}"] * 2
 paper.record(
     "sis-steps",
     "section 3.1.2, the derivation of (3.11)",
     "Four lines on the way to (3.11).",
-    check.formula(
-        lines_to_3_11,
-        lambda m: [(factor * m.equations[M]).subs(P, 0) for factor in (H, H, 1, 1)],
-        name=[r"\frac{dM}{dt}H"] * 2 + [r"\frac{dM}{dt}"] * 2,
-        given="P = 0",
-        where=shares,
-        about=model,
+    check.all_of(
+        check.formula(
+            lines_to_3_11,
+            lambda m: [(factor * m.equations[M]).subs(P, 0) for factor in (H, H, 1, 1)],
+            name=left_sides,
+            given="P = 0",
+            where=shares,
+            about=model,
+        ),
+        printed=", ".join(map(r"$\displaystyle {} = {}$".format, left_sides, lines_to_3_11)),
     ),
     reading="The term $-aqYP$ in the first line is zero, as this section has no predators.",
     replaces=["sis-stray-term"],
@@ -452,7 +485,8 @@ paper.record(
     r"Solutions stay in the region $0 \le M < 1$, $0 \le H < K$.",
     check.all_of(
         check.invariant(sis, ["M < 1", "H < K"], given=prey_assumptions),
-        printed=r"(3.10) and (3.11) have solutions in $D = \{0 \le M < 1,\ 0 \le H < K\}$.",
+        printed="(3.10) and (3.11) have solutions in "
+        r"$D = \{(H, M) \mid 0 \le M < 1,\ 0 \le H < K\}$.",
     ),
     reading="A solution that starts in $D$ stays there.",
 )
@@ -472,7 +506,10 @@ paper.record(
     "section 3.1.2, the equilibria",
     "Without predators there are four equilibria.",
     rests_only_at(
-        sis, [sis_E1, sis_E2, sis_E3, sis_E4], "(3.12) and (3.13) give $E_1$, $E_2$, $E_3$, $E_4$."
+        sis,
+        [sis_E1, sis_E2, sis_E3, sis_E4],
+        "(3.12) and (3.13) give $E_1$, $E_2$, $E_3$, $E_4$.",
+        given=[*sis.given, b > r],
     ),
 )
 J_3_15 = [
@@ -555,10 +592,24 @@ paper.record(
     "sis-e4-label",
     "section 3.1.2, the stability of $E_4$",
     "For $E_2 = (K, 0)$, read $E_4$, in both sentences.",
-    check.theorem(sis_E2, "stable", f"{decline} < 0", given=prey_assumptions),
+    check.all_of(
+        check.theorem(sis_E2, "stable", f"{decline} < 0", given=prey_assumptions),
+        printed=f"$E_2 = (K, 0)$ is asymptotically stable if ${decline} < 0$, and unstable if "
+        f"${decline} > 0$.",
+    ),
     expect="refuted",
     severity="misprint",
-    correction=check.theorem(sis_E4, "stable", f"{decline} < 0"),
+    correction=check.all_of(
+        check.theorem(sis_E4, "stable", f"{decline} < 0"),
+        check.implies(
+            f"{decline} > 0",
+            ["M_4 < 0", r"\lambda_2 > 0"],
+            where={"M_4": sis_E4.point[M], "lambda_2": sis_E4.jacobian[1, 1]},
+            about=sis,
+        ),
+        printed=f"$E_4$ is asymptotically stable if ${decline} < 0$. If ${decline} > 0$, its $M$ "
+        "is negative, and it is unstable.",
+    ),
     replaces=["sis-e4-stable"],
 )
 
@@ -580,6 +631,8 @@ paper.record(
             about=sis,
         ),
         check.implies([], sp.Symbol("R_0", real=True) >= R_m, about=sis, **in_sis),
+        printed=r"$R_0 = \frac{\beta}{\gamma + b - \theta r} \geq "
+        r"R_0^m = \frac{\beta}{\gamma + b}$",
     ),
     reading="$R_0$ is taken at $H = K$, and $R_0^m$ at $H = 0$.",
 )
@@ -668,7 +721,7 @@ partial_derivatives = [
 ]
 paper.record(
     "eq3-24",
-    "equation 3.24",
+    "equation 3.24, the derivatives after it",
     "All nine partial derivatives of the full model.",
     check.formula(
         partial_derivatives,
@@ -850,18 +903,21 @@ paper.record(
     severity="misprint",
     copy_doubt=True,
 )
-as_printed, as_mended = (
-    check.all_of(
-        check.theorem(E4, "stable", r"\mu_1 < 0", given=assumptions, where={"mu_1": formula}),
-        check.theorem(E4, "unstable", r"\mu_1 > 0", given=assumptions, where={"mu_1": formula}),
-    )
-    for formula in (mu_1, numerator_1)
+misprinted = {"given": assumptions, "where": {"mu_1": mu_1, "eta": eta}}
+as_printed = check.all_of(
+    check.theorem(E4, "stable", [*real_roots, r"\mu_1 < 0"], **misprinted),
+    printed=r"$E_4$ is unstable if $\mu_1 > 0$, and stable if $\mu_1 < 0$.",
+)
+as_mended = check.all_of(
+    check.theorem(E4, "unstable", r"\mu_1 > 0", where={"mu_1": numerator_1}),
+    check.theorem(E4, "stable", r"\mu_1 < 0", where={"mu_1": numerator_1}),
 )
 paper.record(
     "e4-stable",
     "section 3.2, the stability of $E_4$",
     r"The sign of $\mu_1$ decides the stability of $E_4$ once that term is mended.",
     as_printed,
+    reading=MU,
     expect="refuted",
     root="e4-mu1",
     correction=as_mended,
@@ -912,14 +968,17 @@ paper.record(
     ),
     expect="refuted",
     severity="formula",
-    effect="The condition for $E_5$ repeats it, and so predicts the loss of some predators that "
-    "can invade. The simulations do not use it.",
+    effect="The condition for $E_5$ repeats it, and so can call $E_5$ stable when the predator "
+    "invades it. The simulations do not use it.",
 )
 paper.record(
     "e5-stable",
     "section 3.2, the stability of $E_5$",
     "Without that term, the condition can call $E_5$ stable when the predator invades it.",
-    check.theorem(E5, "stable", [f"({spread}) > 0", f"{numerator_3} < 0"], given=assumptions),
+    check.all_of(
+        check.theorem(E5, "stable", [f"({spread}) > 0", f"{numerator_3} < 0"], given=assumptions),
+        printed=f"$E_5$ is asymptotically stable if $({spread}) > 0$ and ${numerator_3} < 0$.",
+    ),
     expect="refuted",
     root="e5-lambda3",
     correction=check.theorem(E5, "stable", [f"({spread}) > 0", f"{mended_3} < 0"]),
@@ -929,7 +988,10 @@ paper.record(
     "e5-sign",
     "section 3.2, the stability of $E_5$",
     r"In the first sentence, $\lambda_2$ is called positive. Read negative.",
-    check.equivalent(r"\lambda_2 > 0", f"({spread}) > 0", given=prey_assumptions, **lambda_2),
+    check.all_of(
+        check.equivalent(r"\lambda_2 > 0", f"({spread}) > 0", given=prey_assumptions, **lambda_2),
+        printed=rf"$\lambda_2$ is positive if and only if $({spread}) > 0$.",
+    ),
     expect="refuted",
     severity="misprint",
     correction=check.equivalent(r"\lambda_2 < 0", f"({spread}) > 0", **lambda_2),
@@ -955,14 +1017,16 @@ paper.record(
     "r0-reversed",
     "section 3.2, the discussion of $R_0$",
     "In the condition for $E_4$ to be locally stable, for $R_0 > 1$, read $R_0 < 1$.",
-    check.theorem(E4, "stable", "R_0 > 1", iff=True, given=assumptions, where=R_0),
+    check.all_of(
+        check.theorem(E4, "stable", "R_0 > 1", iff=True, given=assumptions, where=R_0),
+        printed="$E_4$ is locally asymptotically stable if and only if $R_0 > 1$.",
+    ),
     expect="refuted",
     severity="conclusion",
     correction=threshold,
     effect="The sentence before it, the simulations and the conclusion all have it right.",
 )
 R = model.parse(R_0["R_0"])
-lambda_1 = E4.jacobian[1, 1]
 dR = {p: sp.Symbol(rf"\partial_{{{sp.latex(p)}}}R_0", real=True) for p in (beta, gamma, q)}
 dL = {p: sp.Symbol(rf"\partial_{{{sp.latex(p)}}}\lambda_1", real=True) for p in dR}
 slopes = {dR[p]: sp.factor(R.diff(p)) for p in dR} | {dL[p]: lambda_1.diff(p) for p in dL}
@@ -978,13 +1042,6 @@ paper.record(
 
 # Section 3.3: the simulations. The lengths of the runs are ours.
 
-
-def rates_with(m, values):
-    """The model's rates at the b and γ of these values, with the other parameters left free."""
-    numbers = {p: sp.nsimplify(values[p.name]) for p in (b, gamma)}
-    return [rate.subs(numbers) for rate in m.equations.values()]
-
-
 paper.record(
     "tables-death",
     "table 1",
@@ -997,13 +1054,17 @@ paper.record(
     expect="refuted",
     severity="misprint",
     correction=check.all_of(
-        check.formula(rates_with(model, repaired), lambda m: rates_with(m, table), about=model),
-        check.implies([sp.Eq(b, repaired["b"]), sp.Eq(r, repaired["r"])], b - r > 0),
-        printed=r"$\gamma = 0.03$, $r = 1$, $b = 1.02$ give $d > 0$ and the same equations.",
+        check.equivalent(b - r >= 0, b >= r),
+        check.formula(
+            [0, 0, 0],
+            lambda m: [rate.diff(b) - rate.diff(gamma) for rate in m.equations.values()],
+            name=r"\partial f/\partial b - \partial f/\partial\gamma",
+            about=model,
+        ),
+        printed=r"$b$ must be at least $r$. Only the sum $\gamma + b$ enters (3.20) to (3.22).",
     ),
     effect=r"With $b = 1.02$ and $\gamma = 0.03$, $d$ is positive and no curve or $R_0$ changes.",
 )
-equal_risk = table | {"q": 1}
 paper.record(
     "table1-q",
     "table 1",
@@ -1013,8 +1074,8 @@ paper.record(
     expect="refuted",
     severity="misprint",
     correction=check.all_of(
-        check.settles(model.simulate(equal_risk, start, 100), E6.at(equal_risk)),
-        printed="With $q = 1$, the same start also leads to a state with disease and predators.",
+        check.implies(sp.Eq(q, tables[1]["q"]), q < 1),
+        printed=r"Table 1 takes $q = 0.7$, outside the assumption $q \ge 1$.",
     ),
     effect="Figure 3.1 solves the equations, but in it the sick are the harder to catch.",
     explore=tables[1] | start,
@@ -1044,12 +1105,17 @@ def interior(n, root, printed):
 def record_r0(n, printed, **options):
     agreement = check.number(printed, model.substitute(R, tables[n]), name="R_0")
     summary = f"$R_0$ for $q = {tables[n]['q']}$."
-    paper.record(f"table{n}-r0", f"table {n}", summary, agreement, **options)
+    paper.record(f"table{n}-r0", f"table {n}, the text below", summary, agreement, **options)
 
 
 def record_solution(n, root, which, printed):
     summary = f"The listed solution {which}."
-    paper.record(f"table{n}-interior{root}", f"table {n}", summary, interior(n, root, printed))
+    paper.record(
+        f"table{n}-interior{root}",
+        f"table {n}, the text below",
+        summary,
+        interior(n, root, printed),
+    )
 
 
 def record_end(n, E, summary, printed):
@@ -1057,11 +1123,13 @@ def record_end(n, E, summary, printed):
     paper.record(f"fig3-{n}-end", f"figure 3.{n}", summary, ending, explore=tables[n] | start)
 
 
-def record_order(n, printed, reading):
+def record_order(n, summary, printed, reading):
     times = ", ".join(f"{time:.1f}" for time in peak[n].values())
     evidence = f"$H$, $M$ and $P$ peak in turn, at $t$ = {times}."
-    in_turn = check.observed(peak[n][H] < peak[n][M] < peak[n][P], printed, evidence)
-    paper.record(f"fig3-{n}-order", f"figure 3.{n}", printed, in_turn, reading=reading)
+    run, top = runs[n], runs[n][M].argmax()
+    moving = run[H][top + 1] < run[H][top] and run[P][top + 1] > run[P][top]
+    in_turn = check.observed(peak[n][H] < peak[n][M] < peak[n][P] and moving, printed, evidence)
+    paper.record(f"fig3-{n}-order", f"figure 3.{n}", summary, in_turn, reading=reading)
 
 
 def record_peak(n, year, expect="reproduced"):
@@ -1077,8 +1145,9 @@ def record_peak(n, year, expect="reproduced"):
 STAYS = "The infection stays.", "$R_0 > 1$, so the infection is certain to stay in the population."
 GOES = "The infection dies out.", "$R_0 < 1$, though near 1, and there is no more infection."
 IN_TURN = (
+    "When $M$ peaks, the prey have begun to fall and the predators are rising.",
     "$M$ reaches its maximum, while the prey begin to fall and the predators to rise.",
-    "When $M$ peaks, $H$ has passed its peak and $P$ has not.",
+    "Both have begun by the time that $M$ peaks.",
 )
 
 HEADINGS = r"The headings $B$ and $C$ are $\beta$ and $c$, as in the other tables."
@@ -1093,7 +1162,7 @@ boundary = {
 }
 paper.record(
     "table1-boundary",
-    "table 1",
+    "table 1, the text below",
     "The listed solutions $E_1$ to $E_5$, which the other tables repeat.",
     check.all_of(
         *(
@@ -1118,8 +1187,9 @@ record_solution(1, 1, "with all three present", "1.225928770 0.6143064092 0.6478
 record_order(
     1,
     "The prey fall as $M$ rises.",
-    "On the last stretch before $M$ peaks. The text calls $M$ the “rentan” prey, which we take as "
-    "vulnerable, as in the abstract, and so infected.",
+    "Predation on $M$ is small, so the prey fall as $M$ rises.",
+    "We test the fall, on the last stretch before $M$ peaks, and not its cause. The text calls $M$ "
+    "the “rentan” prey, which we take as vulnerable, as in the abstract, and so infected.",
 )
 
 record_r0(2, "1,144486692")
@@ -1132,7 +1202,7 @@ record_r0(3, "1,055991041")
 record_end(3, E6, *STAYS)
 paper.record(
     "table3-origin",
-    "table 3",
+    "table 3, the text below",
     "In our copy, the first listed solution breaks off.",
     check.unreadable("$H = 0$, …", "Its other two coordinates are lost. It is presumably $E_1$."),
     expect="unreadable",
@@ -1222,7 +1292,7 @@ P_without_disease = check.formula("8/13", model.substitute(E4.point[P], table), 
 paper.record(
     "conclusion-predators",
     "section 4.1, last paragraph",
-    "Figure 3.1, with the largest $R_0$, has the most infected prey and the most predators.",
+    "Figure 3.1 has the most infected prey and, only because $q < 1$ there, the most predators.",
     check.all_of(
         most_in_figure_1,
         at_E6("q >= 1.6", "Y < 0.3", "P < 8/13"),
@@ -1289,7 +1359,6 @@ paper.addition(
     "Where $E_4$ does not exist, $R_0$ can exceed 1 although healthy prey alone are stable.",
     check.possible([*nobody_invades, "R_0 > 1"], given=assumptions, where=R_0, about=model),
 )
-H_4, P_4 = E4.point[H], E4.point[P]
 at_E4 = {"H_4": H_4, "P_4": P_4, "d": b - r}
 infections = r"\frac{\beta}{\gamma + d + (1 - \theta) r H_4/K + aqP_4}"
 paper.addition(
@@ -1360,12 +1429,6 @@ paper.addition(
 )
 
 
-def along_solutions(function):
-    return sum(function.diff(u) * model.equations[u] for u in model.states)
-
-
-# Volterra's function of the healthy prey and the predator, with the infected added.
-V_dot = along_solutions(k * (H - H_4 * sp.log(H * (1 - M))) + P - P_4 * sp.log(P))
 x, delta, invasion = sp.Symbol("x", positive=True), *sp.symbols("delta lambda_1", real=True)
 in_full = {x: H / K, h: H_4 / K, delta: beta - gamma - b, invasion: lambda_1}
 squares = r * (h - x) ** 2 + h * (gamma + b - theta * r * x) * M**2 / (1 - M)
@@ -1399,14 +1462,18 @@ R_0_there = {"R_0": model.substitute(R, habitat)}
 paper.addition(
     "global-in-tables",
     r"With the tables' other values and $\beta \le 2.1$, $R_0 < 1$ ends any outbreak.",
-    check.theorem(
-        by_beta_and_q.equilibria().pick(H, P, name="E_4"),
-        "globally stable",
-        "R_0 < 1",
-        given=["beta <= 2.1", "q >= 1", M_0 > 0.9, M_0 < 1],
-        where=R_0_there,
-        lyapunov="H - ln(H (1 - M)) + P - P^* ln(P)",
-        within=["H <= 2.6", M <= M_0],
+    check.all_of(
+        check.theorem(
+            by_beta_and_q.equilibria().pick(H, P, name="E_4"),
+            "globally stable",
+            "R_0 < 1",
+            given=["beta <= 2.1", "q >= 1", M_0 > 0.9, M_0 < 1],
+            where=R_0_there,
+            lyapunov="H - ln(H (1 - M)) + P - P^* ln(P)",
+            within=["H <= 2.6", M <= M_0],
+        ),
+        printed=r"If $\beta \le 2.1$, $q \ge 1$ and $R_0 < 1$, then $E_4$ attracts every start "
+        r"with $0 < H \le 2.6$, $0 < M < 1$ and $P > 0$.",
     ),
 )
 paper.addition(
@@ -1421,30 +1488,13 @@ paper.addition(
             where=R_0_there,
             about=by_beta_and_q.equilibria().pick(H, M, P, name="E_6"),
         ),
+        printed=r"If $\beta \le 2.25$, $q \ge 1$ and $R_0 < 1$, there is no $E_6$. At "
+        r"$\beta = 2.28$ and $q = 3.5$, $E_6$ exists although $R_0 < 1$.",
     ),
     explore=repaired | {"beta": 2.28, "q": 3.5, "H": 0.74, "M": 0.14, "P": 0.53, "until": 300},
 )
-biological = {"within": ["M <= 1", "H <= K"], "given": assumptions}
 paper.addition(
     "weak-disease",
     "A disease that cannot spread without predators dies out, whatever the predator does.",
     check.bounded(model, M, 0, f"{spread} < 0", **biological),
-)
-U_dot = along_solutions(
-    sp.log(M) - (q - 1) * sp.log(H) - (theta + q - 1) * r / (k * a * K) * sp.log(P)
-)
-paper.addition(
-    "persistence",
-    "Where $E_4$ exists and $R_0 > 1$, the infection does not die out, even far from $E_4$.",
-    check.all_of(
-        check.implies("R_0 > 1", lambda_1 > 0, where=R_0, about=model),
-        check.bounded(model, k * H + P, **biological),
-        check.formula(-k * r * (H - H_4) ** 2 / K, V_dot.subs(M, 0), name=r"\dot V|_{M=0}"),
-        check.formula(lambda_1, U_dot.subs(M, 0), name=r"\dot U|_{M=0}"),
-        printed=r"Let $b > r$, $\theta < 1$, $q \ge 1$, $kaK > c$ and $R_0 > 1$. From a start with "
-        r"$0 < H \le K$, $0 < M < 1$ and $P > 0$, $M$ does not tend to zero.",
-        argument=r"Here $V = k(H - H_4 \ln X) + P - P_4 \ln P$, and $U = \ln M - (q - 1)\ln H - "
-        r"s \ln P$ with $s = (\theta + q - 1)r/(kaK)$. If $M \to 0$, then $U - NV$ grows without "
-        r"bound for every $N > 0$. But for large $N$ it is at most $\ln M$ plus a constant.",
-    ),
 )
