@@ -154,7 +154,7 @@ def _steps_by_signs(
     c = [sp.Dummy(f"{letter}_{k}", real=True) if v else v for k, v in enumerate(values)]
     names = {a: v for a, v in zip(c, values, strict=True) if v}
     equation = _is_zero(sp.Add(*(a * x**k for k, a in enumerate(c[::-1]))))
-    others = {star(y): f.xreplace(start.stars) for y, f in guess.others.items()}
+    others = {star(start.statement, y): f.xreplace(start.stars) for y, f in guess.others.items()}
     steps = [note("step_reduced", states=list(solutions.unknowns), equation=equation, values=names)]
     steps += [note("step_others", values=others)] if others else []
     if (roots := positive_roots(replace(start, names=names), c)) is None:
@@ -191,7 +191,7 @@ def _by_signs(
     statement: Statement, solutions: Solutions, allowed: range, within: Exact
 ) -> Check | None:
     """A proof along the textbook's route, with no step of the solver's if that can be had."""
-    stars = {x: star(x, positive=x.is_nonnegative or None) for x in solutions.unknowns}
+    stars = {x: star(statement, x, positive=x.is_nonnegative or None) for x in solutions.unknowns}
     start = Derivation(prepared(statement), within, stars)
     start = start.assuming(*start.statement.given, *start.statement.when)
     rates = [e.xreplace(stars) for e in solutions.equations]

@@ -8,15 +8,17 @@ identity and the sign are confirmed. What is left goes to the solver, in a step 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import product
 
 import sympy as sp
 
 from .._errors import ModelError
-from .._exact.algebra import denominators, undefined, vanishes
+from .._exact.algebra import denominators, sign, tidy, undefined, vanishes
 from .._exact.evident import doubtful_factors, evident_forms
 from .._exact.logic import example, round_example
 from .._exact.solver import GaveUp, budget, needs, normal_form
+from .._model.definitions import resolved
 from .._model.system import Exact
 from .decision import compare, follows
 from .outcome import Check, Note, note
@@ -99,6 +101,25 @@ def _conjuncts(*conditions: sp.Basic) -> list[sp.Basic]:
     return found
 
 
+@lru_cache(maxsize=64)
+def _one_by_one(
+    zeros: tuple[sp.Expr, ...], solution: tuple[tuple[sp.Symbol, sp.Expr], ...]
+) -> Exact:
+    """The `solution`, shortened by solving linear `zeros` in terms of the unknowns found so far."""
+    values, found = dict(solution), Exact()
+    while left := [x for x in values if x not in found]:
+        options = [(x, values[x]) for x in left]
+        for zero, x in product(map(tidy, zeros), left):
+            slope = tidy(zero.diff(x))
+            if sign(slope) and not slope.has(x) and zero.free_symbols & set(left) == {x}:
+                value = tidy(-zero.xreplace({x: sp.S.Zero}) / slope)
+                if vanishes(value.xreplace(values) - values[x]):
+                    options.append((x, value))
+        x, value = min(options, key=lambda option: sp.count_ops(option[1]))
+        found[x] = value
+    return found
+
+
 @dataclass(frozen=True)
 class Derivation:
     """What is known at one point of a proof about a statement.
@@ -141,6 +162,15 @@ class Derivation:
         values = {star: self._values.get(x, star) for x, star in self.stars.items()}
         return {star: value for star, value in values.items() if value != star}
 
+    @cached_property
+    def _in_turn(self) -> Exact:
+        """The `coordinates`, each in terms of those before it where that is shorter."""
+        if len(self.coordinates) < 2:
+            return self.coordinates
+        rates = self.spelt_out(sp.Tuple(*self.statement.the_model._drift))
+        per_head = [f / x for f, x in zip(rates, self.point.values(), strict=True) if x != 0]
+        return _one_by_one(tuple(per_head), tuple(self.coordinates.items()))
+
     @property
     def fixed_values(self) -> Steps:
         fixed = tuple(compare(p, "==", value) for p, value in self.statement.fixed.items())
@@ -150,7 +180,7 @@ class Derivation:
     def location(self) -> Steps:
         """Where the equilibrium is, as far as that is short enough to be of use."""
         equilibrium = self.statement.the_equilibrium
-        values = {s: v for s, v in self.coordinates.items() if sp.count_ops(v) <= LONGEST}
+        values = {s: v for s, v in self._in_turn.items() if sp.count_ops(v) <= LONGEST}
         phrase = "step_point_where" if values else "step_point"
         steps = [
             note(phrase, name=equilibrium.name, point=list(self.point.values()), values=values)
@@ -187,6 +217,8 @@ class Derivation:
     def _readings(self) -> list[tuple[Callable[[sp.Expr], sp.Expr], Exact]]:
         """Ever more is written out, so that abbreviations are kept for as long as they can be."""
         readings = [lambda expr: expr, self.spelt_out, self._in_full]
+        if later := {s: v for s, v in self._in_turn.items() if v != self.coordinates[s]}:
+            readings.insert(2, lambda expr: substituted(self.spelt_out(expr), resolved(later)))
         return [(read, {f.symbol: read(f.quantity) for f in self.facts}) for read in readings]
 
     def form(self, expr: sp.Expr, op: str) -> Form | None:
@@ -194,6 +226,8 @@ class Derivation:
         zeros = {f.symbol: sp.S.Zero for f in self.facts if f.symbol.is_zero}
         for read, known in self._readings:
             subject = read(expr)
+            if op == "==":  # no inequality helps, and each one lengthens the search
+                known = {symbol: known[symbol] for symbol in zeros}
             for form in evident_forms(subject, known):
                 if sp.count_ops(form) > LONGEST or undefined(value := form.xreplace(zeros)):
                     continue
@@ -337,6 +371,16 @@ class Derivation:
         return self.form(expr, "==") is not None
 
 
+def _own_stars(statement: Statement) -> Exact:
+    """The state for each abbreviation, such as S*, that is defined as just that coordinate."""
+    return {
+        name: x
+        for x, value in statement.point.items()
+        for name in statement.where
+        if name.name == f"{x}_star" and statement.written_out(name) == value
+    }
+
+
 def prepared(statement: Statement) -> Statement:
     """`statement` with the parameters that it sets put in, and no sign on an abbreviation."""
     model, equilibrium = statement.the_model, statement.equilibrium
@@ -346,23 +390,27 @@ def prepared(statement: Statement) -> Statement:
     free = set(model.parameters) - set(statement.where)
     equations = [part for part in standing if isinstance(part, sp.Eq)]
     values = {e.lhs: e.rhs for e in equations if e.lhs in free and e.rhs.is_Rational}
-    statement = replace(statement, fixed=values)
+    own, statement = _own_stars(statement), replace(statement, fixed=values)
     names = {s: sp.Symbol(s.name, real=True) for s in statement.where if s not in model.parameters}
     names |= {s: sp.Dummy(s.name, real=True) for s in statement.where if s in model.states}
-    rules = names | {p: statement.written_out(p) for p in model.parameters}
+    rules = names | own | {p: statement.written_out(p) for p in model.parameters}
     return replace(
         statement,
         when=tuple(substituted(condition, rules) for condition in statement.when),
         given=tuple(substituted(condition, rules) for condition in statement.given),
         definitions={
-            names.get(s, s): substituted(value, rules) for s, value in statement.definitions.items()
+            names.get(s, s): substituted(value, rules)
+            for s, value in statement.definitions.items()
+            if s not in own
         },
     )
 
 
-def star(state: sp.Symbol, **signs: bool | None) -> sp.Symbol:
-    """The symbol for a state's value at an equilibrium."""
-    return sp.Dummy(f"{{{sp.latex(state)}^*}}", real=True, **signs)
+def star(statement: Statement, state: sp.Symbol, **signs: bool | None) -> sp.Symbol:
+    """The symbol for a state's value at an equilibrium: S*, or S** if that means something else."""
+    others = {*statement.where, *statement.the_model.parameters} - set(_own_stars(statement))
+    mark = "{**}" if any(s.name == f"{state}_star" for s in others) else "*"
+    return sp.Dummy(f"{{{sp.latex(state)}^{mark}}}", real=True, **signs)
 
 
 def unused_letter(statement: Statement, choices: Sequence[str], taken: Collection[str] = ()) -> str:
@@ -435,10 +483,10 @@ def uses_solver(steps: Sequence[object]) -> bool:
     )
 
 
-def proved(statement: Statement, steps: Steps, within: Exact, *remarks: Note) -> Check:
+def proved(statement: Statement, steps: Steps, within: Exact) -> Check:
     """A proof by `steps`, whose hypotheses hold at the values `within`."""
     notes = [note("both_ways")] if statement.iff else []
-    notes += [*remarks, note("derived_with_solver" if uses_solver(steps) else "derived")]
+    notes.append(note("derived_with_solver" if uses_solver(steps) else "derived"))
     if within and any(h != sp.true for h in statement.hypotheses()):
         notes.append(note("can_hold", at=within))
     return Check("proved", statement, tuple(notes), within, _steps=tuple(steps))

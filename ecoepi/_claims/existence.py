@@ -81,7 +81,7 @@ def _sufficient(statement: Statement, condition: sp.Basic) -> Check:
 def _by_coordinates(start: Derivation) -> Route:
     """The route for a closed form: each population that it has is positive."""
     statement = start.statement
-    stars = {x: star(x) for x, value in statement.point.items() if value != 0}
+    stars = {x: star(statement, x) for x, value in statement.point.items() if value != 0}
     start, name = replace(start, stars=stars), statement.the_equilibrium.name
     roots = radicands(sp.Tuple(*statement.point.values()))
     goals = [

@@ -29,7 +29,7 @@ def _at_equilibrium(start: Derivation) -> Derivation:
     for x, value in statement.point.items():
         is_short = value.is_Rational or (value.is_positive and sp.count_ops(value) <= _SHORT)
         if not is_short:
-            stars[x] = star(x, positive=True) if x.is_nonnegative else star(x)
+            stars[x] = star(statement, x, positive=x.is_nonnegative or None)
     constraints = map(statement.written_out, statement.the_equilibrium.constraints)
     return replace(start, stars=stars).assuming(*(compare(c, "==") for c in constraints))
 

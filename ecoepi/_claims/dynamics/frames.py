@@ -60,7 +60,7 @@ def _solve(equations: Exact, parameters: list[sp.Symbol], doubts: int) -> Solved
 
 def _starred(statement: Statement, flow: Flow) -> Frame:
     point = {
-        x: value if value == 0 else star(x, positive=x.is_nonnegative or None)
+        x: value if value == 0 else star(statement, x, positive=x.is_nonnegative or None)
         for x, value in statement.point.items()
     }
     equations = {x: flow.rates[x].xreplace(point) for x in flow.states if point[x] != 0}

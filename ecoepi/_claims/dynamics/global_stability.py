@@ -192,9 +192,7 @@ def _decide(statement: Statement, within: Conditions, function: sp.Expr | None) 
             for name in ("chain", "limits", "facts", "function", "parts", "rest")
         },
     }
-    function_used = [] if proof.written is None else [note("falls", function=proof.written)]
-    result = proved(statement, steps, can_hold, *function_used)
-    return replace(result, found=proof.written, _proof=recorded)
+    return replace(proved(statement, steps, can_hold), found=proof.written, _proof=recorded)
 
 
 def globally_stable(
