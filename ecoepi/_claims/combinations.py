@@ -2,10 +2,47 @@
 
 from dataclasses import replace
 
+import sympy as sp
+
 from .._errors import ModelError
+from .._exact.algebra import vanishes
+from .derivation import LONGEST, Derivation, Route, by_route
 from .outcome import Check, note
+from .statements import Equal, Holds, Statement
 
 _WEAKEST_FIRST = ("refuted", "unreadable", "undecided", "reproduced", "proved")
+
+
+def _from_hypotheses(start: Derivation) -> Route:
+    """The route of an implication, whose conclusions are derived one after another."""
+    statement, claim = start.statement, start.statement.conclusion
+    assert isinstance(claim, Holds)
+    hypotheses = tuple(h for h in (*statement.given, *statement.when) if h.free_symbols)
+    opening = [note("step_case", case=hypotheses)] if hypotheses else []
+    return Route(start, opening, claim.conditions, note("step_so", claim=claim.conditions))
+
+
+def _is_calculation(statement: Statement) -> bool:
+    """Whether it gives named quantities short formulas, and multiplying out confirms them."""
+    claim = statement.conclusion
+    if not isinstance(claim, Equal) or not claim.name or claim.matrix or claim.power != 1:
+        return False
+    return all(
+        sp.count_ops(e.printed) <= LONGEST and vanishes(statement.meaning(e.printed - e.derived))
+        for e in claim.entries
+    )
+
+
+def _with_steps(check: Check) -> Check:
+    """A part of an argument, with the steps by which a reader can confirm it, if any are found."""
+    statement = check._statement
+    if check.verdict != "proved" or statement is None:
+        return check
+    if _is_calculation(statement):
+        return replace(check, _steps=(note("step_calculation", formula=statement),))
+    if isinstance(statement.conclusion, Holds) and (found := by_route(statement, _from_hypotheses)):
+        return replace(check, _steps=found._steps)
+    return check
 
 
 def all_of(*checks: Check, printed: str | None = None, argument: str | None = None) -> Check:
@@ -27,9 +64,9 @@ def all_of(*checks: Check, printed: str | None = None, argument: str | None = No
         failed = (note("step_fails", step=weakest),)
         return Check("undecided", None, failed, _parts=checks, _own_words=printed)
     if argument:
-        notes = (note("said", text=argument),)
+        notes, parts = (note("said", text=argument),), tuple(map(_with_steps, checks))
         return Check(
-            weakest.verdict, None, notes, _parts=checks, _own_words=printed, _basis="argument"
+            weakest.verdict, None, notes, _parts=parts, _own_words=printed, _basis="argument"
         )
     if weakest and len(checks) > 1:
         return Check(weakest.verdict, None, _parts=checks, _own_words=printed)

@@ -22,7 +22,7 @@ from .._model.definitions import resolved
 from .._model.system import Exact
 from .decision import compare, follows
 from .outcome import Check, Note, note
-from .statements import Statement, substituted
+from .statements import Holds, Statement, substituted
 from .witnesses import all_values
 
 Steps = list[Note]
@@ -383,19 +383,23 @@ def _own_stars(statement: Statement) -> Exact:
 
 def prepared(statement: Statement) -> Statement:
     """`statement` with the parameters that it sets put in, and no sign on an abbreviation."""
-    model, equilibrium = statement.the_model, statement.equilibrium
-    if equilibrium and any(x in statement.where for x in model.symbols(equilibrium.free)):
+    model, equilibrium = statement.model, statement.equilibrium
+    parameters, states = (model.parameters, model.states) if model else ((), ())
+    if equilibrium and set(statement.where) & set(equilibrium.model.symbols(equilibrium.free)):
         raise GaveUp("where= gives a value to a state that has no formula")
     standing = _conjuncts(*statement.given, *(() if statement.iff else statement.when))
-    free = set(model.parameters) - set(statement.where)
+    free = set(parameters) - set(statement.where)
     equations = [part for part in standing if isinstance(part, sp.Eq)]
     values = {e.lhs: e.rhs for e in equations if e.lhs in free and e.rhs.is_Rational}
     own, statement = _own_stars(statement), replace(statement, fixed=values)
-    names = {s: sp.Symbol(s.name, real=True) for s in statement.where if s not in model.parameters}
-    names |= {s: sp.Dummy(s.name, real=True) for s in statement.where if s in model.states}
-    rules = names | own | {p: statement.written_out(p) for p in model.parameters}
+    names = {s: sp.Symbol(s.name, real=True) for s in statement.where if s not in parameters}
+    names |= {s: sp.Dummy(s.name, real=True) for s in statement.where if s in states}
+    rules = names | own | {p: statement.written_out(p) for p in parameters}
+    if isinstance(claim := statement.conclusion, Holds):
+        claim = Holds(tuple(substituted(condition, rules) for condition in claim.conditions))
     return replace(
         statement,
+        conclusion=claim,
         when=tuple(substituted(condition, rules) for condition in statement.when),
         given=tuple(substituted(condition, rules) for condition in statement.given),
         definitions={

@@ -26,8 +26,10 @@ _NUDGE, _E_FOLDS = 0.02, 8
 
 def all_values(statement: Statement, witness: Exact | None) -> Exact:
     """`witness`, with 1 for each parameter that played no part in finding it."""
-    free = [p for p in statement.the_model.parameters if p not in statement.where | statement.fixed]
-    hidden = sp.Tuple(*statement.where.values()).free_symbols - set(statement.the_model.states)
+    model = statement.model
+    parameters, states = (model.parameters, model.states) if model else ((), ())
+    free = [p for p in parameters if p not in statement.where | statement.fixed]
+    hidden = sp.Tuple(*statement.where.values()).free_symbols - set(states)
     return dict.fromkeys([*free, *sorted(hidden, key=str)], sp.S.One) | (witness or {})
 
 

@@ -11,6 +11,7 @@ import sympy as sp
 
 from .._claims.derivation import Form, Sign
 from .._claims.outcome import Check, Note
+from .._claims.statements import Statement
 from .._latex import latex as any_latex
 from .terminal import plain
 from .wording import PHRASES, Wording
@@ -134,6 +135,8 @@ class _Prose(Wording):
                 if fact.form.formula == 0:
                     return _maths(sides)
                 return _maths(f"{sides} {_RELATIONS.get(fact.op, fact.op)} 0")
+            case Statement():
+                return self._formulas(fact)
             case Form():
                 return _maths(_formula(fact))
             case sp.MatrixBase():

@@ -9,7 +9,7 @@ _SIGNS = {
     "left": "", "right": "", "quad": "", "displaystyle": "", "operatorname": "", "text": "",
     "mathrm": "", "mathcal": r"\script", "log": "ln",
 }  # fmt: skip
-_ACCENTS = {"hat": "\u0302", "tilde": "\u0303", "bar": "\u0304"}
+_ACCENTS = {"hat": "\u0302", "tilde": "\u0303", "bar": "\u0304", "dot": "\u0307"}
 _SCRIPTS = {
     "_": str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"),
     "^": str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹"),
@@ -57,12 +57,14 @@ def _rows(match: re.Match[str]) -> str:
 
 def _formula(tex: str) -> str:
     tex = re.sub(r"\\begin\{(\w+)\}(.*?)\\end\{\1\}", _rows, tex)
+    tex = re.sub(r"\\(hat|tilde|bar|dot) (\w)", r"\\\1{\2}", tex)
+    tex = tex.replace("\\ ", " ").replace(r"\|", "‖")
     tex, before = re.sub(r"\\([A-Za-z]+)", _command, tex).replace(r"\script{E}", "ℰ"), ""
     while tex != before:  # from the innermost braces outwards
         before = tex
         tex = re.sub(rf"([_^])(?:{_GROUP}|([\d*]))", _script, tex)
         tex = re.sub(
-            rf"\\(hat|tilde|bar){_GROUP}", lambda m: m[2][0] + _ACCENTS[m[1]] + m[2][1:], tex
+            rf"\\(hat|tilde|bar|dot){_GROUP}", lambda m: m[2][0] + _ACCENTS[m[1]] + m[2][1:], tex
         )
         tex = re.sub(rf"\\sqrt{_GROUP}", r"√(\1)", tex)
         tex = re.sub(rf"\\frac{_GROUP}{_GROUP}", _fraction, tex)

@@ -112,6 +112,30 @@ def test_a_textbook_theorem_needs_no_solver(name):
     assert len(found.proof.indonesian.steps) == len(found.proof.steps)
 
 
+PREY = Model({"x": "r x (1 - x/K) - a x y", "y": "b x y - d y - e y^2"})
+
+
+def test_a_papers_name_for_a_coordinate_is_the_proofs_own():
+    both = at(PREY, "x y")
+    where = {"x^*": both.point["x"]}
+    found = check.theorem(both, "exists", "x^* > d/b", where=where)
+    assert on_paper(found) and "x* = (e y* + d)/b" in repr(found.proof)
+    assert "From x* > d/b we get" in repr(found.proof)
+    assert check.theorem(both, "exists", "x^* > d/(2 b)", where=where).verdict == "refuted"
+    other = check.theorem(at(PREY, "x"), "exists", "x^* > 0", where=where)
+    assert "x** = K" in repr(other.proof)
+
+
+def test_the_parts_of_an_argument_have_steps():
+    slope = check.formula("b x - d - 2 e y", lambda m: m.jacobian[1, 1], name="s", about=PREY)
+    sign = check.implies("R < 1", "b K < d", where={"R": "b K/d"})
+    found = check.all_of(slope, sign, argument="So the predator cannot invade.")
+    assert on_paper(found) and "no steps" not in repr(found.proof)
+    assert "Direct calculation gives s = " in repr(found.proof) and "1 - R" in repr(found.proof)
+    assumed = check.formula("a", "b", name="s", given="a = b")
+    assert assumed and not check.all_of(assumed, argument="So they agree.").proof
+
+
 def test_a_step_of_the_solver_is_named():
     found = result("saturating incidence")
     assert "solver" in repr(found.proof) and "solver" in found.evidence
@@ -146,6 +170,7 @@ def test_the_latex_compiles(tmp_path):
     ("tex", "text"),
     [
         (r"\frac{a + b}{c d}", "(a + b)/(c d)"),
+        (r"\dot V = (\|x\|,\ 0)", "V\u0307 = (‖x‖, 0)"),
         (r"\frac{a}{b} x", "(a/b) x"),
         (r"\frac{1}{\frac{a}{b}} - x_{S}^{2}", "1/(a/b) - x_S²"),
         (r"\sqrt{\beta + 1} \le e^{- a t}", "√(β + 1) ≤ e^(-a t)"),
