@@ -119,11 +119,11 @@ def kind(claim: Claim) -> str:
 
 def place(claim: Claim) -> str:
     """Where to look. A section is long, so the spot inside it comes first."""
-    text = claim.location or ""
+    text, around = claim.location or "", ""
     whole, comma, spot = text.partition(", ")
     if comma and whole.split()[0] in ("section", "bagian"):
-        text = f"{spot} ({whole})"
-    return to_html(text[:1].upper() + text[1:])
+        text, around = spot, f' <span class="claim-section">({to_html(whole)})</span>'
+    return to_html(text[:1].upper() + text[1:]) + around
 
 
 def gist(claim: Claim, view: View = NOTEBOOK) -> str:

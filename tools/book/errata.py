@@ -22,19 +22,20 @@ def slips(ledger: Ledger) -> list[Claim]:
 
 def _short_place(claim: Claim) -> str:
     """The place, without the section around it."""
-    return re.sub(r" \((section|bagian) [^()]*\)$", "", cards.place(claim))
+    return cards.place(claim).partition(' <span class="claim-section">')[0]
 
 
 def card(slip: Claim, ledger: Ledger, view: cards.View) -> str:
-    """A slip, with a link to each place that fails through it."""
+    """A slip, with a link to each other place that fails through it."""
     places: dict[str, str] = {}
     following = [claim for claim in ledger.claims if claim.root == slip.id]
     for claim in following:
         places.setdefault(_short_place(claim), claim.id)
+    places.pop(_short_place(slip), None)
     anchors = "".join(f'<span id="{claim.id}"></span>' for claim in following)
     links = "; ".join(f'<a href="{view.page}#{id}">{place}</a>' for place, id in places.items())
     more = f'<br><small class="consequences">{view.say("It also affects")}: {links}.</small>'
-    return cards.card(slip, view, anchors + more if following else "")
+    return cards.card(slip, view, anchors + (more if places else ""))
 
 
 def sheet_links(paper: str) -> str:

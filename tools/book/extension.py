@@ -188,7 +188,8 @@ def slot(page: str, found: re.Match[str]) -> str:
         case ["additions"] if own:
             return ledger_page.additions(own, links)
         case ["errata", paper] if paper in LEDGERS:
-            return errata.of_paper(LEDGERS[paper], links)
+            cited = f"<p><cite>{sheets.citation(paper)}</cite></p>"
+            return cited + errata.of_paper(LEDGERS[paper], links)
         case ["verdicts"]:
             return tallies.book(list(LEDGERS.values()))
         case ["verified"]:

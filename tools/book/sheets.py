@@ -47,7 +47,7 @@ ditelaah sejawat dan belum dikonfirmasi oleh penulis. Kami berterima kasih atas 
 terhadap pembacaan kami.</p>"""
 
 
-def _citation(paper: str) -> str:
+def citation(paper: str) -> str:
     entry = parse_file(str(CHAPTERS / "references.bib")).entries[paper]
     names = ", ".join(
         " ".join(person.bibtex_first_names + person.last_names)
@@ -59,7 +59,7 @@ def _citation(paper: str) -> str:
 def _body(template: str, ledger: Ledger, tally: str, view: cards.View) -> str:
     return template.format(
         paper=ledger.paper,
-        citation=_citation(ledger.paper),
+        citation=citation(ledger.paper),
         tally=tally,
         note=to_html(ledger.note),
         cards="".join(errata.card(slip, ledger, view) for slip in errata.slips(ledger)),

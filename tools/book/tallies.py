@@ -63,7 +63,13 @@ def sentences(ledgers: Sequence[Ledger]) -> str:
     """What holds, and the errata by kind."""
     if not any(claim.is_erratum for claim in _claims(ledgers)):
         return f"{checked(ledgers)} We found no errata."
-    return f"{checked(ledgers)} We trace the failures to {cards.headline(_claims(ledgers))}"
+    headline = cards.headline(_claims(ledgers))
+    if doubts := sum(cards.kind(claim) == "doubt" for claim in _claims(ledgers)):
+        return (
+            f"{checked(ledgers)} Our copy may be to blame for {doubts} of the failures, "
+            f"and we trace the rest to {headline}"
+        )
+    return f"{checked(ledgers)} We trace the failures to {headline}"
 
 
 def chapter(ledger: Ledger) -> str:

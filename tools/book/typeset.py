@@ -42,6 +42,9 @@ def mathml(escaped: str, display: bool) -> Element:
             for end in (row[0], row[-1]):
                 if end.tag == "mo" and end.text in BRACKETS:
                     end.set("stretchy", "false")  # a browser takes the next size up too readily
+    for box in formula.iter("menclose"):
+        if "".join(box.itertext()) == "−":
+            box.set("class", "flat")  # or its box would be a slit
     return formula
 
 
