@@ -11,6 +11,7 @@ import sympy as sp
 from scipy.integrate import solve_ivp
 
 from ecoepi import Model, check
+from ecoepi._claims import effort
 
 #: Growth per head of x, and what a meeting with y is divided by.
 GROWTH = ["{} - {} x", "{} (x - 1/4)({} - x)", "{}/(1 + x) - {}/4", "{} - {} x^2"]
@@ -46,7 +47,8 @@ def ends(model):
         yield np.exp(run.y)
 
 
-def test_no_solution_contradicts_a_proof():
+def test_no_solution_contradicts_a_proof(monkeypatch):
+    monkeypatch.setattr(effort, "SECONDS", 5)  # ten times what these proofs take
     proved = 0
     for seed in range(int(os.environ.get("ECOEPI_EXAMPLES", 3))):
         model = random_model(random.Random(seed))
