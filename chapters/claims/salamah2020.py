@@ -382,25 +382,26 @@ paper.record(
 )
 
 
-def cube_roots(fraction, t, u):
+def cube_roots(factor, printed):
     """Whether Y_1 and Y_2 give back the pair u + i omega and u - i omega, beside the root t."""
     omega = sp.Symbol("omega", positive=True)
-    lemma = {"A": "b^2 - 3c", "B": "bc - 9d", "C": "c^2 - 3bd"}
     size = u**2 + omega**2
-    return check.formula(
-        ["bA + " + fraction.replace(r"\pm", sign) for sign in "+-"],
-        [(u - t + sign * sp.sqrt(3) * omega) ** 3 for sign in (1, -1)],
-        name=["Y_1", "Y_2"],
-        where=lemma | {"b": -(t + 2 * u), "c": 2 * t * u + size, "d": -t * size},
-    )
+    b, c, d = -(t + 2 * u), 2 * t * u + size, -t * size
+    A, B, C = b**2 - 3 * c, b * c - 9 * d, c**2 - 3 * b * d
+    root = sp.sqrt(sp.factor(B**2 - 4 * A * C))
+    needed = [
+        sp.Eq(b * A + factor * (-B + sign * root) / 2, (u - t + sign * sp.sqrt(3) * omega) ** 3)
+        for sign in (1, -1)
+    ]
+    return check.all_of(check.implies([], needed), printed=printed)
 
 
 paper.record(
     "lemma2-roots",
     "lemma 2.2, $Y_{12}$",
     "The formula for the complex roots of a cubic lacks a factor 3.",
-    cube_roots(r"\frac{-B \pm \sqrt{B^2 - 4AC}}{2}", *sp.symbols("t u", positive=True)),
-    correction=cube_roots(r"3\frac{-B \pm \sqrt{B^2 - 4AC}}{2}", t, u),
+    cube_roots(1, r"$Y_{12} = bA + \frac{-B \pm \sqrt{B^2 - 4AC}}{2}$."),
+    correction=cube_roots(3, r"$Y_{12} = bA + 3\frac{-B \pm \sqrt{B^2 - 4AC}}{2}$."),
     expect="refuted",
     severity="formula",
     reading=rf"{LEADING} To give the roots $u \pm i\omega$ beside $t$, the lemma needs "
