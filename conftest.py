@@ -1,11 +1,12 @@
 import os
 
 import pytest
-from book import kernels
+from book import kernels, ledgers
 from nbval.plugin import IPyNbCell, IPyNbFile
 
 os.environ["ECOEPI_PROGRESS"] = "0"  # a progress bar would differ from the stored outputs
 kernels.use_private_sockets()
+ledgers.collect_seldom()
 
 
 @pytest.hookimpl(wrapper=True)

@@ -6,10 +6,12 @@ becomes a·u. These are guesses: whoever uses one confirms the identity and the 
 
 import heapq
 from collections.abc import Iterator, Mapping
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import combinations_with_replacement, count
+from operator import add, mul, sub
 
 import sympy as sp
+from flint import fmpq
 
 from .algebra import Poly, Ring, TooLarge, as_rational, factors, sign, tidy
 
@@ -18,7 +20,7 @@ Known = Mapping[sp.Symbol, sp.Expr]
 #: Factors of unknown sign, with their powers.
 Doubts = dict[sp.Expr, int]
 #: A polynomial as the coefficient of each tuple of powers, which may be negative.
-Terms = dict[tuple[int, ...], sp.Rational]
+Terms = dict[tuple[int, ...], fmpq]
 
 #: Limits to the search, which are also those of a reader's patience.
 MOST_TERMS, MOST_FACTORS, MOST_SUBTRACTIONS = 120, 4, 40
@@ -64,7 +66,7 @@ def _product(doubts: Doubts, known: Known) -> sp.Expr | None:
 
 
 def _terms(poly: Poly) -> Terms:
-    return {tuple(map(int, powers)): as_rational(c) for powers, c in poly.terms()}
+    return {tuple(map(int, powers)): c for powers, c in poly.terms()}
 
 
 def _sum(poly: sp.Expr, parts: Mapping[sp.Expr, sp.Expr]) -> sp.Expr | None:
@@ -79,14 +81,19 @@ def _sum(poly: sp.Expr, parts: Mapping[sp.Expr, sp.Expr]) -> sp.Expr | None:
         return None
     start, *others = (_terms(top / bottom) for top, bottom in fractions)
 
-    def is_gain(powers: tuple[int, ...], coefficient: sp.Rational) -> bool:
+    @cache
+    def is_nonnegative(powers: tuple[int, ...]) -> bool:
         pairs = zip(ring.gens, powers, strict=True)
-        return coefficient.p > 0 and all(
+        return all(
             g.is_positive or not n or (n > 0 and (g.is_nonnegative or n % 2 == 0)) for g, n in pairs
         )
 
+    def is_gain(powers: tuple[int, ...], coefficient: fmpq) -> bool:
+        return coefficient > 0 and is_nonnegative(powers)
+
     def written(terms: Terms) -> sp.Expr:
-        return sp.Add(*(c * sp.Mul(*map(sp.Pow, ring.gens, ns)) for ns, c in terms.items()))
+        products = (sp.Mul(*map(sp.Pow, ring.gens, powers)) for powers in terms)
+        return sp.Add(*map(mul, map(as_rational, terms.values()), products))
 
     order, first = count(), None
     queue: list[tuple[int, int, Terms, tuple[tuple[sp.Expr, Terms], ...]]] = [(0, 0, start, ())]
@@ -104,12 +111,12 @@ def _sum(poly: sp.Expr, parts: Mapping[sp.Expr, sp.Expr]) -> sp.Expr | None:
             continue
         for part, terms in zip(parts, others, strict=True):
             for powers, coefficient in terms.items():
-                shift = tuple(a - b for a, b in zip(loss, powers, strict=True))
+                shift = tuple(map(sub, loss, powers))
                 if not is_gain(shift, size := rest[loss] / coefficient):
                     continue
                 left = dict(rest)
                 for own, c in terms.items():
-                    place = tuple(a + b for a, b in zip(own, shift, strict=True))
+                    place = tuple(map(add, own, shift))
                     left[place] = left.get(place, 0) - size * c
                 left = {place: c for place, c in left.items() if c}
                 cost = 2 * sum(not is_gain(*term) for term in left.items()) + len(taken)

@@ -15,7 +15,7 @@ import sympy as sp
 from IPython.core.interactiveshell import InteractiveShell
 
 sys.path.insert(0, str(Path(__file__).parents[2] / "tools"))
-from book import fingerprints, notebooks  # noqa: E402
+from book import fingerprints, ledgers, notebooks  # noqa: E402
 
 from ecoepi._claims.outcome import Check  # noqa: E402
 
@@ -87,4 +87,5 @@ def trial(notebook):
 
 if __name__ == "__main__":
     os.environ |= {"MPLBACKEND": "agg", "ECOEPI_PROGRESS": "0"}
+    ledgers.collect_seldom()
     Path(sys.argv[2]).write_text(json.dumps(trial(Path(sys.argv[1]))), encoding="utf-8")

@@ -1,5 +1,6 @@
 """Run the ledgers in chapters/claims, and keep what they record in _build/ledgers."""
 
+import gc
 import hashlib
 import json
 import os
@@ -137,6 +138,11 @@ def last_run(paper: str) -> Ledger | None:
     return Ledger(**content | {"records": [Claim(**record) for record in content["records"]]})
 
 
+def collect_seldom() -> None:
+    """SymPy makes so many objects that Python would spend a tenth of its time seeking garbage."""
+    gc.set_threshold(100_000)
+
+
 def current(paper: str) -> Ledger:
     """The stored result, or a new one if the ledger or what it runs on has changed since.
 
@@ -145,7 +151,7 @@ def current(paper: str) -> Ledger:
     ledger = last_run(paper)
     if ledger and ledger.stamp == _stamp(paper):
         return ledger
-    with ProcessPoolExecutor(1, get_context("spawn")) as process:
+    with ProcessPoolExecutor(1, get_context("spawn"), collect_seldom) as process:
         return process.submit(run, paper).result()
 
 
