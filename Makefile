@@ -4,10 +4,14 @@ export PATH := $(BIN):$(PATH)
 
 .PHONY: book test verify lint lab refresh bench
 
+# Each core has a process of its own, so NumPy's threads would only wait for each other.
+book test verify refresh: export OPENBLAS_NUM_THREADS = 1
+
 book: .venv/installed
 	$(BIN)/jupyter-book build . -W -n --keep-going --all
 
-test: lint verify .venv/peers
+test: .venv/peers
+	$(MAKE) -j 2 verify lint
 	$(BIN)/pytest -n 2 --dist loadscope --nbval chapters tests
 
 verify: book
