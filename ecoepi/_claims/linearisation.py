@@ -133,6 +133,8 @@ class _Spectrum:
         values = {a: self.names.get(a, _shortest(forms[0][k])) for k, a in enumerate(c) if k}
         polynomial = sp.Add(*(a * _LAMBDA**k for k, a in enumerate(c[::-1])))
         self.steps.append(note(phrase, states=states, polynomial=polynomial, values=values))
+        if abbreviations := [a for a in c[1:] if a not in self.names]:
+            self.steps.append(note("step_as_defined", states=abbreviations))
         self.add_polynomial(c)
 
     def add_polynomial(self, c: list[sp.Expr]) -> None:
