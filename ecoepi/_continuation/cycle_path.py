@@ -179,10 +179,8 @@ class Path:
 
     def _room(self, orbit: Orbit) -> float:
         """How far the cycle keeps from zero, in the populations that could pass through it."""
-        states = self.space.system.states
-        watched = [
-            states[i].is_nonnegative is True for i in self.space.present
-        ] & ~self.space.is_log
+        is_population = np.array([bool(x.is_nonnegative) for x in self.space.system.states])
+        watched = is_population[self.space.present] & ~self.space.is_log
         if not watched.any():
             return np.inf
         return float((self.space.real(orbit.extent()[0]) / self.space.sizes)[watched].min())

@@ -233,10 +233,9 @@ def _branch(
     along = {n: _cycle(path.space, n) for n in path.nodes if n.multipliers is not None}
     end_value = path.space.value(path.nodes[-1].orbit.parameter)
     last_hopf = None if path.goal is None else goals[path.goal]
-    return CycleBranch(hopf, [*along.values()], path.end, end_value, path, last_hopf), [
-        CycleBifurcation(kind, along[node].value, along[node].period, along[node])
-        for kind, node in events
-    ]
+    branch = CycleBranch(hopf, [*along.values()], path.end, end_value, path, last_hopf)
+    critical = [(kind, along[node]) for kind, node in events]
+    return branch, [CycleBifurcation(kind, c.value, c.period, c) for kind, c in critical]
 
 
 def cycles(system: System, values: Values, parameter: Any, span: Sequence[Any]) -> Cycles:

@@ -31,11 +31,7 @@ def _derivatives(
 
 
 def supercritical(
-    jacobian: sp.Matrix,
-    point: Exact,
-    sizes: np.ndarray,
-    mu: complex,
-    discrete: bool,
+    jacobian: sp.Matrix, point: Exact, sizes: np.ndarray, mu: complex, discrete: bool
 ) -> bool | None:
     """The sign of the cubic normal-form coefficient for the critical eigenvalue `mu`.
 

@@ -75,11 +75,7 @@ class Equilibrium:
         sizes = [v for x, v in zip(self.model.states, values, strict=True) if x.is_nonnegative]
         return sp.And(
             *(positive(v) for v in sizes if v != 0),
-            *(
-                ~positive(-radicand)
-                for radicand in radicands(values)
-                if not radicand.is_nonnegative
-            ),
+            *(~positive(-r) for r in radicands(values) if not r.is_nonnegative),
             *(sp.Eq(c, 0, evaluate=False) for c in self.constraints),
             *(bound.condition() for bound in self.bounds),
         )

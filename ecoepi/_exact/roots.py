@@ -193,7 +193,8 @@ def locate(system: System, values: Exact) -> tuple[list[Found], list[str]]:
             on_face = list(exactly(face))
         except (GaveUp, TooLarge):
             on_face = list(_by_search(face))
-            doubts += [] if _SEARCHED in doubts else [_SEARCHED]
+            if _SEARCHED not in doubts:
+                doubts.append(_SEARCHED)
         for part, family in on_face:
             point = {x: (part | face.zeros)[x] for x in system.states}
             if family:

@@ -53,13 +53,7 @@ def compartments(
         )
         ax.add_patch(patches[x])
         words = model.labels.get(x.name, "")
-        ax.text(
-            *(at + (0, 0.11 * bool(words))),
-            tex(x),
-            ha="center",
-            va="center",
-            fontsize=17,
-        )
+        ax.text(*(at + (0, 0.11 * bool(words))), tex(x), ha="center", va="center", fontsize=17)
         ax.text(*(at - (0, 0.17)), words, ha="center", va="center", fontsize=11, parse_math=False)
     for *ends, rate, bend in ((*arrow, 0)[:4] for arrow in arrows):
         keys = [None if isinstance(end, tuple) else model.symbols([end])[0] for end in ends]

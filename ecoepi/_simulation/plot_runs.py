@@ -22,7 +22,8 @@ INK, DASHES = "#333333", ("-", "--", ":", "-.")
 PAGE, COLUMN = 8, 5  # inches. Text in a panel wider than COLUMN is too small on a phone.
 
 
-def _style(ax: Any) -> Any:
+def _add_panel(figure: "Figure", kind: str, place: tuple[int, int, int]) -> Any:
+    ax: Any = figure.add_subplot(*place, projection="3d" if kind == "3d" else None)
     ax.tick_params(labelsize=8.5)
     if ax.name == "3d":
         ax.set_box_aspect(None, zoom=0.95)
@@ -52,9 +53,7 @@ def panels(*kinds: str, columns: int = 2, height: float = 3.2) -> tuple["Figure"
     rows = -(-len(kinds) // columns)
     figure = Figure(figsize=(PAGE if columns > 1 else COLUMN, height * rows), layout="constrained")
     for i, kind in enumerate(kinds):
-        ax = _style(
-            figure.add_subplot(rows, columns, i + 1, projection="3d" if kind == "3d" else None)
-        )
+        ax = _add_panel(figure, kind, (rows, columns, i + 1))
         if len(kinds) > 1:
             ax.set_title(f"({chr(97 + i)})", loc="left", fontsize=10)
     return figure, figure.axes
@@ -89,8 +88,7 @@ def axes_or_new(ax: "Axes | None", kind: str = "2d") -> Any:
         return ax
     from matplotlib import pyplot
 
-    figure = pyplot.figure(figsize=(7, 4), layout="constrained")
-    return _style(figure.add_subplot(projection="3d" if kind == "3d" else None))
+    return _add_panel(pyplot.figure(figsize=(7, 4), layout="constrained"), kind, (1, 1, 1))
 
 
 def label(model: System, symbol: sp.Symbol) -> str:

@@ -64,13 +64,11 @@ class Run:
 
     def __repr__(self) -> str:
         first = next(iter(self._series.values()))
-        ends = (
-            f"{' × '.join(map(str, first.shape[:-1]))} rows"
-            if first.ndim > 1
-            else "ending at "
-            + ", ".join(f"{x} = {_markup.number(v)}" for x, v in self.final.items())
-        )
-        return f"Run to {'step' if self.model.discrete else 't ='} {self.t[-1]:g}, {ends}"
+        head = f"Run to {'step' if self.model.discrete else 't ='} {self.t[-1]:g}"
+        if first.ndim > 1:
+            return f"{head}, {' × '.join(map(str, first.shape[:-1]))} rows"
+        ends = ", ".join(f"{x} = {_markup.number(v)}" for x, v in self.final.items())
+        return f"{head}, ending at {ends}"
 
 
 def _floats(symbol: sp.Symbol, value: object) -> float | np.ndarray:
