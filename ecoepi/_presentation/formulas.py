@@ -33,9 +33,9 @@ def _left_side(equal: Equal, index: str) -> str:
         return f"{name[int(index) - 1]} = "
     if not index:
         return f"{name} = " if name else ""
-    if len(name) == 1:
+    if len(name) == 1 or name.endswith(")"):
         return f"{name}_{{{index}}} = "
-    return f"{name}_{{{index}}} = " if name.endswith(")") else rf"\text{{entry {index}: }}"
+    return f"({name})_{{{index}}} = " if name else rf"\text{{entry {index}: }}"
 
 
 def entries(equal: Equal, formulas: Sequence[str]) -> str:

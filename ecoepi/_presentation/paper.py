@@ -127,7 +127,7 @@ class Paper:
         ----------
         id, location, summary
             A short id ("eq2-jacobian"), the place in the paper ("equation 2"), and one sentence.
-            A comma narrows a place down, as in "section 3, $p$ at $E_2$".
+            A comma narrows a place down, as in ``"section 3, $p$ at $E_2$"``.
         check
             The result of a function from `ecoepi.check`.
         expect

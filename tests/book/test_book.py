@@ -40,7 +40,7 @@ def test_text_stays_text_in_a_spreadsheet(text):
 
 
 LEDGER = """
-from ecoepi import Model, Paper, check
+from ecoepi import Model, Paper, check, plot
 model, paper = Model({"x": "r*x(1 - x)"}), Paper("toy")
 paper.record("eq1", "equation 1", "The slope.", check.formula("r - 2r*x", model.jacobian[0, 0]))
 """
