@@ -9,12 +9,34 @@ import sympy as sp
 
 from .conditions import UNDEFINED, Values, require
 
+FEW_SYMBOLS = 4
+
 
 def atoms_of(value: sp.Expr) -> set[sp.Expr]:
     """The symbols, roots and functions of which `value` is a rational function."""
     if value.is_Add or value.is_Mul or (value.is_Pow and value.exp.is_Integer):
         return {atom for part in value.args for atom in atoms_of(part)}
     return set() if value.is_Rational else {value}
+
+
+def _factor_list(polynomial: Any) -> list[tuple[Any, int]]:
+    """Factors whose product it is, but for a constant. They need not be irreducible.
+
+    A full search is slow in many symbols. There we find only a factor that lacks one of them.
+    """
+    ring, degrees = polynomial.ring, polynomial.degrees()
+    used = [i for i, degree in enumerate(degrees) if degree]
+    if len(used) <= FEW_SYMBOLS:
+        smaller = ring.clone(tuple(ring.symbols[i] for i in used or [0]))
+        return [(f.set_ring(ring), n) for f, n in polynomial.set_ring(smaller).factor_list()[1]]
+    for i in used:
+        parts = [c for k in range(degrees[i] + 1) if (c := polynomial.coeff_wrt(i, k))]
+        common = reduce(lambda a, b: a.gcd(b), sorted(parts, key=len))
+        if not common.is_ground:
+            return _factor_list(common) + _factor_list(polynomial.exquo(common))
+        if degrees[i] == 1:  # then it is irreducible
+            break
+    return [(polynomial, 1)]
 
 
 class Factors:
@@ -63,7 +85,7 @@ class Factors:
                 rest = quotient
                 found.append((factor, 1))
         if not rest.is_ground:  # factoring in full is too slow for long polynomials
-            size, new = rest.factor_list() if 2 < len(rest) < 25 else (1, [(rest, 1)])
+            new = _factor_list(rest) if 2 < len(rest) < 25 else [(rest, 1)]
             self.known += [f.monic() for f, _ in new]
             found, rest = found + [(f.monic(), n) for f, n in new], self.ring(rest.LC)
         parts = [((sp.QQ(1), {f: 1}), n) for f, n in [*shared.items(), *found]]

@@ -131,7 +131,7 @@ def _number(
     if not s.proved:
         too_many = len(allowed) == 1 and _at_least(s, allowed.stop, unknowns, solved)
         require(too_many or not _at_least(s, allowed.start, unknowns, solved), "the count is right")
-    elif allowed == range(1):
+    elif allowed == range(1) and "reduction" not in s.proof:
         require(not possible(*known, *solved), "cvc5 finds an equilibrium")
     elif not unknowns:
         require(1 in allowed, "there is one such point at most")
@@ -155,7 +155,10 @@ def _count_roots(
     admissible = every(c for c in solved if c.op != "==").at(others)
     as_reduced = [Is(x, ">"), Is(polynomial, "=="), *(Is(y - f, "==") for y, f in others.items())]
     s.prove([*known, *solved], every(as_reduced), "the reduction")
-    s.prove([*known, Is(polynomial, "=="), admissible], every(solved).at(others), "the reduction")
+    reduced = [*known, Is(polynomial, "=="), admissible]
+    if allowed == range(1):
+        return require(not possible(*reduced), "cvc5 finds a root of the reduction")
+    s.prove(reduced, every(solved).at(others), "the reduction")
     rest, roots = sp.Poly(polynomial, x).all_coeffs(), list[sp.Symbol]()
     s.prove(known, some(Is(c, "!=") for c in rest), "the polynomial's degree")
     while rest:
