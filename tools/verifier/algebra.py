@@ -1,6 +1,7 @@
 """Rational functions as products of factors, whose signs give their own."""
 
 import operator
+from bisect import insort
 from collections.abc import Iterable, Sequence
 from functools import reduce
 from typing import Any
@@ -37,6 +38,23 @@ def _factor_list(polynomial: Any) -> list[tuple[Any, int]]:
         if degrees[i] == 1:  # then it is irreducible
             break
     return [(polynomial, 1)]
+
+
+def _quotient(polynomial: Any, factor: Any) -> Any:
+    """The exact quotient, or None. Unlike SymPy's division, this ends at the first remainder."""
+    ring, (highest, lead) = polynomial.ring, factor.LT
+    rest, pending, quotient = dict(polynomial), sorted(polynomial), {}
+    while pending:
+        if not (size := rest[top := pending.pop()] / lead):
+            continue
+        if (powers := ring.monomial_div(top, highest)) is None:
+            return None
+        quotient[powers] = size
+        for term, c in factor.items():
+            if (term := ring.monomial_mul(term, powers)) not in rest:
+                insort(pending, term)
+            rest[term] = rest.get(term, 0) - size * c
+    return ring.from_dict(quotient)
 
 
 class Factors:
@@ -78,10 +96,7 @@ class Factors:
             rest += reduce(operator.mul, powers, self.ring(size))
         found = []
         for factor in sorted(self.known, key=len) if rest else ():
-            while len(factor) <= len(rest) and all(map(operator.le, factor.LM, rest.LM)):
-                quotient, remainder = rest.div(factor)
-                if remainder:
-                    break
+            while len(factor) <= len(rest) and (quotient := _quotient(rest, factor)):
                 rest = quotient
                 found.append((factor, 1))
         if not rest.is_ground:  # factoring in full is too slow for long polynomials

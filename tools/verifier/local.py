@@ -1,14 +1,15 @@
 """Claims about formulas and single equilibria. Each function confirms a verdict or raises."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import combinations, pairwise, product
 
 import sympy as sp
 
 from .algebra import is_zero
-from .conditions import Is, every, is_true, needs, require, some, well_formed
+from .conditions import Is, Unconfirmed, every, is_true, needs, require, some, well_formed
 from .recipes import Derivation
-from .solver import possible
+from .solver import follows, possible
 from .spectra import characteristic, divided
 from .statement import Statement
 
@@ -70,12 +71,28 @@ def equal(s: Statement) -> None:
             s.vanishes(gap, "the identity")
 
 
+def _is_kind_anywhere(s: Statement, kind: str) -> bool:
+    """Whether conditions on the states give the Jacobian this kind at any point that meets them.
+
+    In four states or more, that is far shorter than to put in the coordinates.
+    """
+    on_states = any(leaf.value.has(*s.rates) for leaf in s.when.leaves())
+    if len(s.rates) < 4 or not on_states or 0 in s.point.values() or s.data["iff"]:
+        return False
+    s.confirm(*s.hypotheses, *(n.at(s.point) for f in s.rates.values() for n in needs(f)))
+    with suppress(Unconfirmed):
+        return follows([s.given, s.when], s.is_kind(kind, at={}))
+    return False
+
+
 def is_kind(s: Statement) -> None:
     kind, cause = s.claim["kind"], s.when.at(s.point)
     if kind == "exists":
         return exists(s)
     if s.proved:
-        return s.implication(s.assumed, cause, s.is_kind(kind))
+        if not _is_kind_anywhere(s, kind):
+            s.implication(s.assumed, cause, s.is_kind(kind))
+        return None
     signs = set(s.growth(s.point))
     found = {
         "stable": signs == {-1}, "sink": signs == {-1}, "source": signs == {1},

@@ -5,6 +5,7 @@ import sys
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from functools import cache, partial
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -35,6 +36,7 @@ class Attempt(NamedTuple):
 
 
 ATTEMPTS = (
+    Attempt(longest=200),  # the same as the next, unless a factor is very long
     Attempt(),
     Attempt({"nl-ext": "none"}),
     Attempt(order=-1),
@@ -167,8 +169,9 @@ def _has_example(conditions: Sequence[Is]) -> bool:
 
 
 def _is_satisfiable(demands: Sequence[Is], algebra: Factors) -> bool:
+    write = cache(partial(_script, demands, algebra))
     for patience, (options, order, longest) in product(PATIENCE, ATTEMPTS):
-        script, is_weaker = _script(demands, algebra, order, longest)
+        script, is_weaker = write(order, longest)
         answer = ask(script, (*options.items(), ("rlimit", str(STEPS))), patience)
         if answer == "unsat" or (answer == "sat" and not is_weaker):
             return answer == "sat"

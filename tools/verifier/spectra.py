@@ -51,7 +51,10 @@ def has_kind(polynomials: list[list[sp.Expr]], kind: str, discrete: bool) -> Is:
         ]
 
     def all_left(c: list[sp.Expr]) -> Is:
-        return every(Is(a, ">") for a in [c[0], *hurwitz_minors(c), c[-1]])
+        tests = hurwitz_minors(c)
+        if len(c) > 4:  # by Liénard and Chipart, coefficients may replace every other minor
+            tests = [*c[-2:0:-2], *tests[::-2]]
+        return every(Is(a, ">") for a in [c[0], *tests, c[-1]])
 
     sink = every(map(all_left, polynomials))
     mirrored = [[(-1) ** k * a for k, a in enumerate(c)] for c in polynomials]

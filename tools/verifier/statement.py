@@ -146,8 +146,8 @@ class Statement:
         matrix = sp.Matrix(list(self.rates.values())).jacobian(list(self.rates))
         return matrix.applyfunc(lambda slope: cancelled(slope_at(slope, at)))
 
-    def is_kind(self, kind: str) -> Is:
-        matrix = self.jacobian(self.point)
+    def is_kind(self, kind: str, at: Values | None = None) -> Is:
+        matrix = self.jacobian(self.point if at is None else at)
         blocks = [matrix.extract(b, b) for b in matrix.strongly_connected_components()]
         return has_kind(list(map(characteristic, blocks)), kind, self.discrete)
 
