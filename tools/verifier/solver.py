@@ -47,7 +47,7 @@ ATTEMPTS = (
 STEPS = 400_000
 #: It does not count within one elimination, which may never end. So it is also stopped after some
 #: units of work: soon at first, since another attempt may be quick, and then much later.
-PATIENCE = (25, 150)
+PATIENCE = (25, 300)
 #: So many seeded points are tried before cvc5 is asked whether hypotheses can hold.
 SAMPLES = 30
 
