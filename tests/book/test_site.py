@@ -323,8 +323,8 @@ def words(element):
 
 
 #: Names, words that are spelt alike in both languages, and terms that the papers leave in English.
-SHARED = """akbar ecoepi jury jacobian data interval limit linear minus model non parameter program real
-lemma predator prey saddle sink source"""
+SHARED = """akbar ecoepi jury jacobian data interval limit linear minus model non parameter
+program real lemma predator prey saddle sink source"""
 
 
 @pytest.mark.parametrize("paper", PAPERS)
