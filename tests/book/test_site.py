@@ -124,31 +124,33 @@ def test_the_maths_font_has_every_symbol(site):
 
 
 def destination(site, address):
-    """The element at which an address ends, after every forward that the pages hold."""
+    """The address at which this one ends, and its element, after every forward."""
     path, _, anchor = address.partition("#")
     assert anchor in ids(site / path), address
     element = ids(site / path)[anchor]
     if "moved" not in element.get("class", []):
-        return element
+        return address, element
     return destination(site, urljoin(path, element["href"]))
 
 
 def test_every_released_address_leads_to_its_claim_or_section(page, site):
     """An id that left a list of errata is sent on to its chapter, which only a browser does."""
-    claims, left = set(addresses.released("claims")), []
+    claims, left = set(addresses.released("claims")), {}
     for address in addresses.released("addresses"):
         path, _, anchor = address.partition("#")
         assert (site / path).exists(), address
-        if anchor and anchor not in ids(site / path) and re.match("chapters/(errata|ralat)", path):
-            left.append(address)
-            address = f"chapters/{anchor.split('-')[0]}.html#{anchor}"
-        if anchor:
-            found = destination(site, address)
-            assert anchor not in claims or anchor == found["id"] or found.find(id=anchor), address
+        if not anchor:
+            continue
+        if anchor not in ids(site / path) and re.match("chapters/(errata|ralat)", path):
+            chapter = f"chapters/{anchor.split('-')[0]}.html"
+            left[address], found = destination(site, f"{chapter}#{anchor}")
+        else:
+            _, found = destination(site, address)
+        assert anchor not in claims or anchor == found["id"] or found.find(id=anchor), address
     assert "chapters/errata.html#hidayati-abstract-count" in left
-    for address in left:
+    for address, end in left.items():
         page.goto(f"{site.as_uri()}/{address}", wait_until="commit")
-        page.wait_for_url("**/ledger-*.html#*", wait_until="commit")
+        page.wait_for_url(f"{site.as_uri()}/{end}", wait_until="commit")
 
 
 IN_VIEW = """(id) => {
@@ -215,7 +217,7 @@ def badge(claim):
 def test_every_record_has_its_anchors_and_links(site, paper):
     source = explored(CHAPTERS / f"{paper}.ipynb")
     for claim in ledgers.current(paper).records:
-        assert destination(site, f"chapters/{paper}.html#{claim.id}")["id"] == claim.id
+        assert destination(site, f"chapters/{paper}.html#{claim.id}")[1]["id"] == claim.id
         shown = ids(site / f"chapters/ledger-{paper}.html")[claim.id]
         links = {link.text: link["href"] for link in shown.select(".claim-links a")}
         assert shown.select_one(".claim-badge").text == f"({badge(claim)})"
@@ -319,7 +321,8 @@ def words(element):
     """The words of a page outside its citation, with those that stand in its formulas."""
     texts = element.find_all(string=True)
     kept = [t for t in texts if not t.find_parent(["mi", "cite", "script", "style", "code", "pre"])]
-    return set(re.findall(r"[a-z]{2,}", " ".join(kept).lower()))
+    text = " ".join(kept).replace("Basic Reproduction Number", "")  # a heading in akbar2009
+    return set(re.findall(r"[a-z]{2,}", text.lower()))
 
 
 #: Names, words that are spelt alike in both languages, and terms that the papers leave in English.
