@@ -5,17 +5,14 @@ python tools/refresh.py [notebook or ledger ...]      (by default all, and the R
 
 import os
 import re
-import shutil
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import nbformat
-from book import CHAPTERS, ROOT, fingerprints, kernels, ledgers, notebooks, pictures
+from book import CHAPTERS, ROOT, downloads, fingerprints, kernels, ledgers, notebooks, pictures
 from matplotlib import pyplot
 from nbclient import NotebookClient
-
-from ecoepi._presentation import files
 
 RECORDS = ROOT / "_build" / "records"  # `make refresh` verifies these for the start page's count
 WIDGET = "application/vnd.jupyter.widget-view+json"  # holds a random id; the HTML form stays
@@ -83,7 +80,5 @@ if __name__ == "__main__":
     if not sys.argv[1:]:
         (ROOT / "_static" / "regimes.png").write_bytes(readme_picture())
         draw_readme_example()
-        shutil.rmtree(RECORDS, ignore_errors=True)
-        files.save(
-            [r for paper in ledgers.papers() for r in ledgers.current(paper).records], RECORDS
-        )
+        records = [r for paper in ledgers.papers() for r in ledgers.current(paper).records]
+        downloads.write_claims(records, RECORDS)

@@ -1,4 +1,4 @@
-"""An installed copy runs the guide away from the checkout, with none of the book's packages."""
+"""An installed copy runs the guide and a downloaded chapter, with none of the book's packages."""
 
 import os
 import subprocess
@@ -13,7 +13,6 @@ sys.modules.update(dict.fromkeys(["jupyter_book", "sphinx", "myst_nb", "docutils
 """
 REPORT = """
 import ecoepi
-assert "standalone(" in explorer._repr_html_()
 print(ecoepi.__file__)
 """
 
@@ -24,12 +23,12 @@ def python(*arguments, **options):
 
 @pytest.fixture(scope="module")
 def working():
-    """The installed files that have run the guide. The same bytes need not run it again."""
+    """The installed files that have run the notebooks. The same bytes need not run them again."""
     return []
 
 
 @pytest.mark.parametrize("route", ["wheel", "git"])
-def test_the_guide_runs_from_an_installed_copy(root, tmp_path, route, working):
+def test_notebooks_run_from_an_installed_copy(root, site, tmp_path, route, working):
     if route == "wheel":
         python("-m", "build", "--no-isolation", "--outdir", tmp_path, root)
         (source,) = tmp_path.glob("*.whl")
@@ -47,11 +46,17 @@ def test_the_guide_runs_from_an_installed_copy(root, tmp_path, route, working):
     files = {path.relative_to(target): path.read_bytes() for path in paths if path.suffix != ".pyc"}
     if files in working:
         return
-    cells = nbformat.read(root / "chapters/guide.ipynb", as_version=4).cells
-    code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
-    (tmp_path / "guide.py").write_text(WITHOUT_THE_BOOK + code + REPORT, encoding="utf-8")
-    printed = python(
-        "guide.py", cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(target), "PYTHONUTF8": "1"}
-    )
-    assert "2 claims checked" in printed and str(target) in printed
+
+    def run(notebook, ending=""):
+        cells = nbformat.read(notebook, as_version=4).cells
+        code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
+        (tmp_path / "run.py").write_text(WITHOUT_THE_BOOK + code + REPORT + ending, "utf-8")
+        settings = os.environ | {"PYTHONPATH": str(target), "PYTHONUTF8": "1"}
+        printed = python("run.py", cwd=tmp_path, env=settings)
+        assert str(target) in printed
+        return printed
+
+    explorer = 'assert "standalone(" in explorer._repr_html_()'
+    assert "2 claims checked" in run(root / "chapters/guide.ipynb", explorer)
+    assert "proved" in run(site / "_sources/chapters/akbar2009.ipynb", "print(result.verdict)")
     working.append(files)

@@ -12,6 +12,10 @@ from myst_parser.mdit_to_docutils.base import default_slugify
 from ecoepi._claims.records import SEVERITIES, Claim
 from ecoepi._presentation import files
 
+from . import CHAPTERS
+
+#: The released certificates of claims that have since been merged into others.
+MERGED = CHAPTERS / "claims" / "merged"
 LINK = re.compile(
     r"(?<!!)\[((?:[^\[\]]|\[[^\]]*\])+)\]\((?:([\w-]+)\.(?:md|ipynb))?(?:#([\w-]+))?\)"
 )
@@ -33,6 +37,9 @@ def as_text(cell: str | bool | Sequence[str] | None) -> str:
 def write_claims(records: Sequence[Claim], site: Path) -> None:
     shutil.rmtree(site / "certificates", ignore_errors=True)
     files.save(records, site)
+    for id in (id for record in records for id in record.replaces):
+        if (released := MERGED / f"{id}.json").exists():
+            shutil.copy(released, site / "certificates")
     refuted = [claim for severity in SEVERITIES for claim in records if claim.severity == severity]
     files.write_list(refuted, site / "errata.json")
     with (site / "errata.csv").open("w", encoding="utf-8-sig", newline="") as file:
