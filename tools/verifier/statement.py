@@ -233,8 +233,9 @@ class Statement:
 
     def is_at_rest(self) -> None:
         """The statement's equilibrium is one wherever it exists."""
+        moves = possible if self.constraints else can_hold  # a closed form should leave no residual
         for rate in self.residuals:
-            require(not possible(self.exists, _is_not_zero(rate)), "the point is no equilibrium")
+            require(not moves(self.exists, _is_not_zero(rate)), "the point is no equilibrium")
         if self.residuals and not self.constraints:
             self.can_hold(self.exists, *needs(sp.Tuple(*self.residuals)))
 
