@@ -146,8 +146,7 @@ class Paper:
         replaces
             Other ids, whose addresses lead to this record.
         indonesian
-            Translations, by the name of the text. A correction sheet uses "location", "summary"
-            and "effect".
+            Translations to keep with the record, by the name of the text, such as "summary".
         explore
             Values of parameters, starts and "until" at which an explorer shows the finding. A
             counterexample to a theorem brings its own.

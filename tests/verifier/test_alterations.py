@@ -9,10 +9,10 @@ from pathlib import Path
 
 import pytest
 import verify
+from book import ledgers
 from numeric_oracle import is_false
 
 RELEASED = sorted(Path(__file__).with_name("released").glob("*.json"))
-PAPERS = ("maisaroh2020", "salamah2020", "akbar2009", "hidayati", "miswanto2024")
 KINDS = ("stable", "unstable", "sink", "source", "saddle", "non-hyperbolic")
 OPPOSITE = {"proved": "refuted", "refuted": "proved"}
 SWAPS = {" + ": " - ", " - ": " + ", " < ": " > ", " > ": " < ", " <= ": " > ", " >= ": " < "}
@@ -141,7 +141,7 @@ def test_no_released_certificate_is_confirmed_once_it_is_false():
     assert refused(found) == 2 * len(RELEASED)
 
 
-@pytest.mark.parametrize("paper", PAPERS)
+@pytest.mark.parametrize("paper", ledgers.papers())
 def test_no_certificate_of_the_book_is_confirmed_once_it_is_false(site, paper):
     files = sorted((site / "certificates").glob(f"{paper}-*.json"))
     assert files and refused(outcomes(files, 0)) >= 0.9 * len(files)
