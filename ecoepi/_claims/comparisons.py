@@ -99,7 +99,11 @@ def _needs_about(scope: Scope, statement: Statement, gap: sp.Expr) -> bool:
         if sign(factor.xreplace(present)) or factor.has(*SWITCHES):
             continue
         if factor.has(*eliminated) or any(factor.diff(x).has(*states) for x in states):
-            return True
+            is_never_zero = statement.given and decide(
+                statement, statement.hypotheses(), compare(factor, "!=", sp.S.Zero)
+            )
+            if not is_never_zero:
+                return True
     return False
 
 

@@ -167,6 +167,20 @@ def test_a_verdict_does_not_depend_on_what_was_solved_before():
     assert before.verdict == "undecided" and "about=" in before.evidence
 
 
+def test_a_difference_that_the_assumptions_keep_from_zero_needs_no_equilibrium():
+    model = Model({"H": "H (1 - H)", "M": "(theta H - b) M"}, nonnegative=["theta"])
+    rate, printed = model.equations[model.states[1]], "(b - theta H) M"
+    assert check.formula(printed, rate, about=model).verdict == "refuted"
+    assert check.formula(printed, rate, given=["theta < b", "H < 1"]).verdict == "refuted"
+
+
+def test_a_sum_of_the_equations_of_such_a_point_is_no_difference():
+    model = Model({"x": "a - x y - x^3 + y^3", "y": "b - x y + x^3 - y^3"})
+    (point,) = (E for E in model.equilibria() if len(E.free) == 2)
+    trace = point.jacobian.trace()
+    assert check.formula(trace + sum(model.equations.values()), trace).verdict == "undecided"
+
+
 def test_a_formula_built_from_such_a_point_is_not_refuted_away_from_it():
     point = CUBIC.equilibria()[0]
     twice = 2 * point.jacobian
