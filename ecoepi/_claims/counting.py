@@ -15,7 +15,7 @@ from itertools import combinations, pairwise
 import sympy as sp
 
 from .._errors import ModelError
-from .._exact.algebra import TooLarge, factors, sign, tidy
+from .._exact.algebra import TooLarge, factors, from_coefficients, sign, tidy
 from .._exact.logic import example
 from .._exact.solver import GaveUp
 from .._model.system import Exact, System, listed
@@ -153,7 +153,7 @@ def _steps_by_signs(
     values = [tidy(c) for c in sp.Poly(guess.polynomial, guess.variable).all_coeffs()]
     c = [sp.Dummy(f"{letter}_{k}", real=True) if v else v for k, v in enumerate(values)]
     names = {a: v for a, v in zip(c, values, strict=True) if v}
-    equation = _is_zero(sp.Add(*(a * x**k for k, a in enumerate(c[::-1]))))
+    equation = _is_zero(from_coefficients(c, x))
     others = {star(start.statement, y): f.xreplace(start.stars) for y, f in guess.others.items()}
     steps = [note("step_reduced", states=list(solutions.unknowns), equation=equation, values=names)]
     steps += [note("step_others", values=others)] if others else []

@@ -252,12 +252,14 @@ class Derivation:
     def _is_granted(self, doubt: sp.Rel) -> bool:
         """A hypothesis has a value itself, so what it divides by is not zero."""
         if doubt not in self._granted:
-            divisors = denominators(
-                sp.Tuple(*(h for h in _conjuncts(*self.hypotheses) if isinstance(h, sp.Rel)))
-            )
-            is_divisor = doubt.rel_op == "!=" and bool({doubt.lhs, -doubt.lhs} & set(divisors))
+            is_divisor = doubt.rel_op == "!=" and bool({doubt.lhs, -doubt.lhs} & self._divisors)
             self._granted[doubt] = is_divisor or follows(self.hypotheses, doubt)
         return self._granted[doubt]
+
+    @cached_property
+    def _divisors(self) -> set[sp.Expr]:
+        relations = (h for h in _conjuncts(*self.hypotheses) if isinstance(h, sp.Rel))
+        return set(denominators(sp.Tuple(*relations)))
 
     @cached_property
     def _granted(self) -> dict[sp.Rel, bool]:

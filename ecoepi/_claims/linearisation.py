@@ -6,7 +6,7 @@ from dataclasses import replace
 import sympy as sp
 
 from .._exact import roots, stability
-from .._exact.algebra import TooLarge, factors, tidy
+from .._exact.algebra import TooLarge, factors, from_coefficients, tidy
 from .._exact.solver import normal_form
 from .._model.system import Exact
 from .decision import compare
@@ -55,13 +55,12 @@ def _jacobians(start: Derivation) -> tuple[sp.Matrix, sp.Matrix] | None:
     return raw, short
 
 
-def _factors(matrix: sp.Matrix) -> list[list[sp.Expr]]:
-    """The factors of the characteristic polynomial, each with 1 as its first coefficient."""
-    whole = stability.characteristic(matrix)
-    if matrix.rows < 3:
+def _factors(whole: list[sp.Expr]) -> list[list[sp.Expr]]:
+    """The factors of a characteristic polynomial, each with 1 as its first coefficient."""
+    if len(whole) <= 3:
         return [whole]
     try:
-        found = factors(sp.Add(*(c * _LAMBDA**k for k, c in enumerate(whole[::-1]))))[1]
+        found = factors(from_coefficients(whole, _LAMBDA))[1]
     except TooLarge:
         return [whole]
     polys = [sp.Poly(f, _LAMBDA).all_coeffs() for f, n in found if f.has(_LAMBDA) for _ in range(n)]
@@ -131,7 +130,7 @@ class _Spectrum:
             printed = self.printed_name(*(form[k] for form in forms))
             c.append(self.named(f"{letter}_{k}", forms[0][k]) if printed is None else printed)
         values = {a: self.names.get(a, _shortest(forms[0][k])) for k, a in enumerate(c) if k}
-        polynomial = sp.Add(*(a * _LAMBDA**k for k, a in enumerate(c[::-1])))
+        polynomial = from_coefficients(c, _LAMBDA)
         self.steps.append(note(phrase, states=states, polynomial=polynomial, values=values))
         if abbreviations := [a for a in c[1:] if a not in self.names]:
             self.steps.append(note("step_as_defined", states=abbreviations))
@@ -179,7 +178,7 @@ def _spectrum(start: Derivation, raw: sp.Matrix, matrix: sp.Matrix) -> _Spectrum
         own = [states[i] for i in b]
         forms = [stability.characteristic(m[b, b]) for m in (matrix, raw)]
         is_printed = any(spectrum.printed_name(*cs) for cs in list(zip(*forms, strict=True))[1:3])
-        polys = [forms[0]] if is_printed else _factors(matrix[b, b])
+        polys = [forms[0]] if is_printed else _factors(forms[0])
         if len(b) == 2 and not is_printed:
             spectrum.add_pair(own, forms[0])
         elif len(polys) == 1:

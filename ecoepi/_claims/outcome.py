@@ -114,6 +114,11 @@ class Check:
         assert self._statement is not None
         return self._statement
 
+    @property
+    def _rests_on_correction(self) -> bool:
+        """Whether its correction is all that refutes it, as in `contradicted`."""
+        return bool(self._parts) and self._parts[0] is self._correction
+
     def _leaves(self) -> Iterator["Check"]:
         """The single checks that this one is made of."""
         if not self._parts:

@@ -15,7 +15,7 @@ import numpy as np
 import sympy as sp
 
 from .._errors import ModelError
-from .._exact.algebra import vanishes
+from .._exact.algebra import from_coefficients, vanishes
 from .._exact.equilibria import Equilibrium
 from .._exact.reproduction import next_generation
 from .._exact.stability import characteristic
@@ -194,6 +194,6 @@ def recognised(statement: Statement, index: str, value: sp.Expr) -> sp.Expr | No
                 for sign in (1, -1):
                     if is_zero(value - sign * part):
                         return sign * call
-            if is_zero(sum(c * value**k for k, c in enumerate(reversed(coefficients)))):
+            if is_zero(from_coefficients(coefficients, value)):
                 return _call("eigenvalue", value)
     return None

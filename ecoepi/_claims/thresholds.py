@@ -9,7 +9,7 @@ import numpy as np
 import sympy as sp
 
 from .._errors import ModelError
-from .._exact.algebra import determinant, tidy, vanishes
+from .._exact.algebra import determinant, from_coefficients, tidy, vanishes
 from .._exact.logic import example
 from .._exact.solver import GaveUp, budget, needs
 from .._exact.stability import characteristic, condition, hurwitz_minors, to_half_plane
@@ -132,7 +132,7 @@ class _Threshold:
 
 
 def _polynomial(c: list[sp.Expr]) -> sp.Expr:
-    return sp.Add(*(a * sp.Symbol(r"\lambda") ** n for n, a in enumerate(reversed(c))))
+    return from_coefficients(c, sp.Symbol(r"\lambda"))
 
 
 def _smooth(at: _Threshold) -> _Step:

@@ -1,6 +1,6 @@
 """Exact polynomial arithmetic on FLINT: factors, zero tests and signs."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from itertools import islice
 from typing import Any
@@ -122,6 +122,11 @@ def determinant(matrix: sp.Matrix) -> sp.Expr:
     names = {e: sp.Dummy() for e in matrix if e != 0}
     shape = matrix.applyfunc(lambda e: names.get(e, 0))
     return shape.det(method="laplace").xreplace({d: e for e, d in names.items()})
+
+
+def from_coefficients(coefficients: Sequence[sp.Expr], x: sp.Expr) -> sp.Expr:
+    """The polynomial in `x` with these coefficients, highest power first."""
+    return sp.Add(*(c * x**k for k, c in enumerate(reversed(coefficients))))
 
 
 def as_rational(c: flint.fmpq) -> sp.Rational:

@@ -117,13 +117,13 @@ def kind(claim: Claim) -> str:
     return "consequence" if claim.root else claim.severity or claim.verdict
 
 
-def place(claim: Claim) -> str:
+def place(claim: Claim, with_section: bool = True) -> str:
     """Where to look. A section is long, so the spot inside it comes first."""
     text, around = claim.location or "", ""
     whole, comma, spot = text.partition(", ")
     if comma and whole.split()[0] in ("section", "bagian"):
         text, around = spot, f' <span class="claim-section">({to_html(whole)})</span>'
-    return to_html(text[:1].upper() + text[1:]) + around
+    return to_html(text[:1].upper() + text[1:]) + (around if with_section else "")
 
 
 def gist(claim: Claim, view: View = NOTEBOOK) -> str:

@@ -53,7 +53,7 @@ def _computed_fields(
     if correction is not None and correction is not check._correction:
         marked = None
         evidence += f"\n{words.standing(correction)}"
-    elif correction is not None and check._parts == (correction,):  # as in `contradicted`
+    elif correction is not None and check._rests_on_correction:
         evidence = words.standing(correction)
     return {
         "verdict": check.verdict,

@@ -277,7 +277,7 @@ class Wording:
     def checked(self, check: Check, shown: str | None = None) -> str | None:
         """What was decided, if the sentence, or the one `shown` for it, does not say all of it."""
         statement = check._statement
-        if check._parts and check._parts[0] is check._correction:
+        if check._rests_on_correction:
             return None  # the correction shows it
         if _is_reworded(check) or shown not in (None, self.sentence(check)):
             return self._all_decided(check)

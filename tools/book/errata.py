@@ -20,18 +20,13 @@ def slips(ledger: Ledger) -> list[Claim]:
     return [c for kind in kinds for c in ledger.claims if cards.kind(c) == kind and not c.root]
 
 
-def _short_place(claim: Claim) -> str:
-    """The place, without the section around it."""
-    return cards.place(claim).partition(' <span class="claim-section">')[0]
-
-
 def card(slip: Claim, ledger: Ledger, view: cards.View) -> str:
     """A slip, with a link to each other place that fails through it."""
     places: dict[str, str] = {}
     following = [claim for claim in ledger.claims if claim.root == slip.id]
     for claim in following:
-        places.setdefault(_short_place(claim), claim.id)
-    places.pop(_short_place(slip), None)
+        places.setdefault(cards.place(claim, with_section=False), claim.id)
+    places.pop(cards.place(slip, with_section=False), None)
     anchors = "".join(f'<span id="{claim.id}"></span>' for claim in following)
     links = "; ".join(f'<a href="{view.page}#{id}">{place}</a>' for place, id in places.items())
     more = f'<br><small class="consequences">{view.say("It also affects")}: {links}.</small>'

@@ -75,7 +75,8 @@ def bounding_steps(along: Along, chain: Chain, limits: Sequence[Limit]) -> Itera
         yield note("step_bounded")
     pulls = {link.quantity: link.pull for link in chain.links}
     for limit in limits:
-        if along.known and (sign := along.at_most_zero(*[limit.quantity - limit.level] * 2)):
+        excess = limit.quantity - limit.level
+        if along.known and (sign := along.at_most_zero(excess, excess)):
             yield concluding("step_under", sign, total=limit.quantity, level=limit.level)
         elif not (limit.pull and limit in chain.links):
             yield along.bound(
